@@ -1,0 +1,1 @@
+"""The method of Kim, Lee and Jang: shooting over high-order predictor-correctors."""

@@ -1,0 +1,114 @@
+"""The one entry point: it checks the arguments and picks the method."""
+
+from collections.abc import Sequence
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from ._checks import check_function, finite_number, finite_numbers, is_sequence
+from ._collocation.driver import solve_by_collocation
+from ._problem import Problem
+from ._shooting.driver import check_shootable, solve_by_shooting
+from ._solution import Solution
+from ._types import Guess
+
+METHODS = ("collocation", "newton", "halley")
+DEFAULT_TOL = 1e-10
+MIN_TOL, MAX_TOL = 1e-14, 0.1
+MIN_N, MAX_N = 4, 2_000_000
+
+
+def solve(
+    problem: Problem,
+    *,
+    method: str = "collocation",
+    tol: float | None = None,
+    guess: Guess = None,
+    breakpoints: Sequence[float] = (),
+    n: int | None = None,
+    s0: float | None = None,
+) -> Solution:
+    """Solve a boundary value problem, or say why not.
+
+    Args:
+        problem: the equation and its conditions.
+        method: ``"collocation"``, or the shooting methods ``"newton"`` (order 2) and
+            ``"halley"`` (order 3).
+        tol: the bound on the max. error of y over ``max(1, max|y|)``, from 1e-14 to 0.1. The
+            default is 1e-10 for collocation, 1e-6 for shooting, and none if ``n`` is given.
+        guess: for collocation, a number or a function of t near the wanted solution.
+        breakpoints: for collocation, the points where f jumps or has a kink.
+        n: for shooting, the number of steps, from 4 to 2,000,000. By default it is doubled
+            until ``tol`` is met.
+        s0: for shooting, a guess of y'(a), or of y(a) if the left condition fixes y'(a).
+
+    Raises:
+        ValueError, TypeError: an argument is wrong, or the method cannot take it.
+        ConvergenceError: no solution was found, or none within ``tol``.
+    """
+    if not isinstance(problem, Problem):
+        raise TypeError(f"problem must be a Problem, got {problem!r}")
+    if not isinstance(method, str) or method not in METHODS:
+        raise ValueError(f"method must be one of {', '.join(map(repr, METHODS))}, got {method!r}")
+    tol = None if tol is None else checked_tol(tol)
+    inner = checked_breakpoints(breakpoints, problem)
+
+    with np.errstate(all="ignore"):
+        if method == "collocation":
+            for name, value in (("n", n), ("s0", s0)):
+                if value is not None:
+                    raise ValueError(
+                        f"{name} is for method='newton' or 'halley'; collocation takes tol and guess"
+                    )
+            return solve_by_collocation(problem, tol or DEFAULT_TOL, _checked_guess(guess), inner)
+
+        check_shootable(problem, method)
+        if inner:
+            raise ValueError(f"breakpoints need method='collocation'; {method}'s grid is uniform")
+        if guess is not None:
+            raise ValueError(f"guess needs method='collocation'; {method} takes s0")
+        n = None if n is None else checked_n(n)
+        s0 = None if s0 is None else finite_number("s0", s0)
+        return solve_by_shooting(problem, method, n, s0, tol)
+
+
+def checked_tol(tol: Any) -> float:
+    number = finite_number("tol", tol)
+    if not MIN_TOL <= number <= MAX_TOL:
+        raise ValueError(f"tol must lie between {MIN_TOL} and {MAX_TOL}, got {tol}")
+    return number
+
+
+def checked_n(n: Any) -> int:
+    if isinstance(n, bool) or not isinstance(n, Integral):
+        raise TypeError(f"n must be an integer, got {n!r}")
+    if not MIN_N <= int(n) <= MAX_N:
+        raise ValueError(f"n must lie between {MIN_N} and {MAX_N:,}, got {n}")
+    return int(n)
+
+
+def checked_breakpoints(breakpoints: Any, problem: Problem) -> list[float]:
+    """Those inside the interval, in order."""
+    if breakpoints is None:
+        return []
+    a, b = problem.interval
+    points = finite_numbers(
+        "breakpoints", breakpoints if is_sequence(breakpoints) else [breakpoints]
+    )
+    for point in points:
+        if not a <= point <= b:
+            raise ValueError(f"breakpoints must lie in the interval [{a}, {b}], got {point}")
+    return sorted(set(points) - {a, b})
+
+
+def _checked_guess(guess: Any) -> Guess:
+    if callable(guess):
+        check_function("guess", guess, ["t"])
+        return guess  # type: ignore[no-any-return]
+    if guess is None:
+        return None
+    try:
+        return finite_number("guess", guess)
+    except TypeError:
+        raise TypeError(f"guess must be a number or a function of t, got {guess!r}") from None
