@@ -1,11 +1,15 @@
 """The tidy form of every result: one record for each cell of a table."""
 
+import csv
+import io
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, fields, replace
 
 # The columns that identify a cell, as in paper_tables/published.csv.
 KEY = ["table", "method", "alpha1", "alpha2", "s0", "N", "m", "quantity"]
+# The settings that change a cell's value, but that published.csv has no column for.
+SETTINGS = ["tol", "epsilon", "coarser_N"]
 
 OK, DIVERGED = "ok", "diverged"
 
@@ -23,7 +27,17 @@ class Cell:
     value: float | None = None
     status: str = OK
     tol: float | None = None
+    epsilon: float | None = None
     coarser_N: int | None = None  # the grid that a rate compares with
+
+
+def cells_csv(cells: Iterable[Cell]) -> str:
+    """At full precision, and without pandas: importing it would slow every solving job."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(field.name for field in fields(Cell))
+    writer.writerows(map(astuple, cells))
+    return text.getvalue()
 
 
 def with_rates(cells: Iterable[Cell]) -> list[Cell]:

@@ -56,7 +56,11 @@ class Conventions:
     )
 
 
-SLIPS = tuple(choice.name for choice in fields(Conventions) if choice.metadata["slip"])
+def without_slips(conventions: Conventions) -> Conventions:
+    slips = [choice.name for choice in fields(Conventions) if choice.metadata["slip"]]
+    return replace(conventions, **dict.fromkeys(slips, False))
+
+
 REPRODUCED = Conventions()
-CORRECTED = replace(REPRODUCED, **dict.fromkeys(SLIPS, False))
+CORRECTED = without_slips(REPRODUCED)
 RESULT_SETS = {"reproduced": REPRODUCED, "corrected": CORRECTED}

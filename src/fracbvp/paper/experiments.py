@@ -13,9 +13,10 @@ from .._shooting.reduction import DEGREES, Shooter, Shot
 from .._study.cells import DIVERGED, Cell, with_rates
 from . import alternatives, slips
 from .baseline import IntegralDiscretization
-from .conventions import CORRECTED, RESULT_SETS, Conventions
+from .conventions import CORRECTED, RESULT_SETS, Conventions, without_slips
 from .examples import example
 from .linear_explicit import LinearExplicit
+from .linear_shooter import LinearShooter
 
 Settings = Mapping[str, Any]
 
@@ -26,7 +27,7 @@ _TIMING_REPEATS = 3
 
 
 def run_result_sets(number: int, settings: Settings) -> dict[str, list[Cell]]:
-    """Both sets. The slips leave Examples 4 and 5 alone, as they are linear: one run serves."""
+    """Both sets. Examples 4 and 5 have no slips, so one run serves."""
     if number in METHODS:
         return dict.fromkeys(RESULT_SETS, run_example(number, settings, CORRECTED))
     return {name: run_example(number, settings, chosen) for name, chosen in RESULT_SETS.items()}
@@ -34,11 +35,22 @@ def run_result_sets(number: int, settings: Settings) -> dict[str, list[Cell]]:
 
 def run_example(number: int, settings: Settings, conventions: Conventions) -> list[Cell]:
     """``settings`` holds the example's tables and the shared keys of config.yaml."""
+    if number in METHODS:  # they are linear, and their tables show no trace of the slips
+        conventions = without_slips(conventions)
     runner = _Runner(number, settings, conventions)
     with np.errstate(all="ignore"):
         if number in METHODS:
-            return with_rates(runner.linear_table())
-        return with_rates([*runner.m_table(), *runner.maxerr_table(), *runner.alpha_table()])
+            cells = [*runner.linear_table()]
+        else:
+            cells = [*runner.m_table(), *runner.maxerr_table(), *runner.alpha_table()]
+    return with_rates(
+        replace(cell, epsilon=settings["epsilon"]) if _uses_epsilon(cell) else cell
+        for cell in cells
+    )
+
+
+def _uses_epsilon(cell: Cell) -> bool:
+    return cell.alpha1 == 1 and cell.method != "mids"
 
 
 @dataclass(frozen=True)
@@ -149,7 +161,8 @@ class _Runner:
             start_up = alternatives.quarter_point_start
         on_value = terms is not None or not chosen.shoot_on_slope
         if chosen == CORRECTED:
-            return Shooter(problem, degree, run.N, on_value, epsilon)
+            exact = Shooter if terms is None else LinearShooter
+            return exact(problem, degree, run.N, on_value, epsilon)
         kind = slips.AsRunShooter if chosen.store_corrected else alternatives.StoresPredicted
         shooter = kind(problem, degree, run.N, on_value, epsilon, start_up)
         shooter.conventions = chosen

@@ -1,0 +1,5 @@
+"""``python -m fracbvp``."""
+
+from ._cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,46 @@
+"""The ``fracbvp`` command: it runs a subcommand, and turns each failure into one message."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._files.errors import located
+from .._files.output import write_files
+from .._files.problem_file import read_problem
+from .._solution import ConvergenceError
+from .arguments import overrides, parsed
+from .converge import run_converge
+from .solve import run_solve
+
+BAD_INPUT, NO_CONVERGENCE, INTERRUPTED, PIPE_CLOSED = 2, 3, 130, 141
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    try:
+        options = parsed(argv)
+        posed = read_problem(options.file, overrides(options))
+        run = run_solve if options.command == "solve" else run_converge
+        with located(options.file), np.errstate(all="ignore"):
+            shown, files = run(posed, options)
+        write_files(files)
+        encoding = sys.stdout.encoding or "utf-8"
+        print(shown.encode(encoding, "replace").decode(encoding), end="", flush=True)
+    except ValueError as error:
+        return _failed(BAD_INPUT, str(error))
+    except ConvergenceError as error:
+        return _failed(NO_CONVERGENCE, f"{options.file}: {error}")
+    except BrokenPipeError:  # as under `| head`; Python would complain again at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return PIPE_CLOSED
+    except OSError as error:
+        return _failed(BAD_INPUT, f"cannot write {error.filename or 'output'}: {error.strerror}")
+    except KeyboardInterrupt:
+        return _failed(INTERRUPTED, "interrupted")
+    return 0
+
+
+def _failed(status: int, message: str) -> int:
+    print(f"fracbvp: {message}", file=sys.stderr)
+    return status

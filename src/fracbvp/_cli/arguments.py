@@ -1,0 +1,125 @@
+"""The command line's options. All are checked before any work starts."""
+
+import argparse
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import NoReturn, TypeVar
+
+from .. import __version__
+from .._files.errors import InputError
+from .._files.formula import number
+from .._shooting.reduction import DEGREES
+from .._solve import METHODS, checked_n, checked_tol
+
+STDOUT = Path("-")
+_PLOT_SUFFIXES = (".png", ".pdf", ".svg")
+_DEFAULT_SIZES = [16, 32, 64, 128, 256, 512]
+_T = TypeVar("_T")
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: str) -> None:
+        # An abbreviation that works today would break when an option is added.
+        super().__init__(allow_abbrev=False, **options)  # type: ignore[arg-type]
+        # Before Python 3.14, -1e-3 and -1/2 pass for options.
+        self._negative_number_matcher = re.compile(r"-(\.?\d|pi)")
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see '{self.prog} --help')")
+
+
+def parsed(argv: Sequence[str] | None) -> argparse.Namespace:
+    parser = _Parser(
+        prog="fracbvp",
+        description="Two-point Caputo fractional boundary value problems, from a YAML file.",
+        epilog="Exit status: 0 solved, 2 bad input, 3 no convergence.",
+    )
+    parser.add_argument("--version", action="version", version=f"fracbvp {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    about = "solve a problem and state the error"
+    solve = commands.add_parser("solve", help=about, description=about)
+    add = solve.add_argument
+    add("--at", nargs="+", action="extend", type=_typed(float), metavar="T", help="points to show")
+    add("--json", action="store_true", help="print JSON in place of the summary")
+    add("--method", choices=METHODS, default=METHODS[0], help="default: %(default)s")
+    add("--tol", type=_typed(checked_tol), help="default: 1e-10, or 1e-6 for shooting")
+    add("--n", type=_typed(_size), help="for shooting: the number of steps")
+    _add_shared(solve)
+
+    about = "tabulate the shooting methods' errors and rates"
+    converge = commands.add_parser("converge", help=about, description=about)
+    add = converge.add_argument
+    add("--method", choices=list(DEGREES), help="default: both")
+    add(
+        "--sizes",
+        nargs="+",
+        type=_typed(_size),
+        default=_DEFAULT_SIZES,
+        metavar="N",
+        help=f"the numbers of steps (default: {' '.join(map(str, _DEFAULT_SIZES))})",
+    )
+    add("--latex", type=Path, metavar="FILE", help="write the table as LaTeX; - prints it")
+    _add_shared(converge)
+
+    options = parser.parse_args(argv)
+    _check_outputs(options)
+    return options
+
+
+def overrides(options: argparse.Namespace) -> dict[str, str]:
+    pairs: list[tuple[str, str]] = []
+    for setting in options.set:
+        name, equals, value = setting.partition("=")
+        if not equals:
+            raise InputError(f"--set needs NAME=VALUE, got {setting!r}")
+        pairs.append((name.strip(), value))
+    pairs += [(name, value) for name in ("alpha1", "alpha2") if (value := getattr(options, name))]
+    return dict(pairs)
+
+
+def _add_shared(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", type=Path, metavar="FILE", help="the problem, in YAML")
+    add("--s0", type=_typed(float), help="for shooting: a guess of y'(a), or y(a) if that is fixed")
+    add("--alpha1", metavar="ORDER", help="replace the file's lower order")
+    add("--alpha2", metavar="ORDER", help="replace the file's leading order")
+    add("--set", action="append", default=[], metavar="NAME=VALUE", help="replace a parameter")
+    add("--csv", type=Path, metavar="FILE", help="write the numbers as CSV; - prints them")
+    add("--plot", type=Path, metavar="FILE", help=f"write a plot: {', '.join(_PLOT_SUFFIXES)}")
+
+
+def _typed(check: Callable[[float], _T]) -> Callable[[str], _T]:
+    def convert(text: str) -> _T:
+        try:
+            return check(number(text))
+        except ValueError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return convert
+
+
+def _size(value: float) -> int:
+    if not value.is_integer():
+        raise InputError(f"expected a whole number, got {value}")
+    return checked_n(int(value))
+
+
+def _check_outputs(options: argparse.Namespace) -> None:
+    if options.plot and options.plot.suffix.lower() not in _PLOT_SUFFIXES:
+        raise InputError(f"--plot: {options.plot} must end in one of {', '.join(_PLOT_SUFFIXES)}")
+    taken = {options.file.resolve(): "the problem file"}
+    if getattr(options, "json", False):
+        taken[STDOUT] = "--json"
+    for name in ("csv", "latex", "plot"):
+        if (path := getattr(options, name, None)) is None:
+            continue
+        target = path if path == STDOUT else path.resolve()
+        if target in taken:
+            raise InputError(f"--{name}: {path} is in use for {taken[target]}")
+        taken[target] = f"--{name}"
+        if path.is_dir():
+            raise InputError(f"--{name}: {path} is a folder")
+        if not path.parent.is_dir():
+            raise InputError(f"--{name}: the folder {path.parent} does not exist")

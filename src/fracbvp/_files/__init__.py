@@ -1,0 +1,1 @@
+"""What users type and save: YAML, formulas and problem files, and writing results safely."""

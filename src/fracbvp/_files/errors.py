@@ -1,0 +1,30 @@
+"""The error for anything a user typed, and help with composing its message."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Its message is complete, so it is shown without a traceback."""
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put a file's or a key's name before any complaint raised inside."""
+    try:
+        yield
+    except ValueError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
+    choices = list(known)
+    close = get_close_matches(name.lower(), choices, n=1)
+    hint = f"Did you mean {close[0]!r}?" if close else f"Known: {', '.join(choices) or 'none'}."
+    return InputError(f"unknown {kind} {shortened(name)}. {hint}")
+
+
+def shortened(value: object) -> str:
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."

@@ -1,0 +1,92 @@
+"""What all figures share: a journal's sizes, greyscale-safe lines, and byte-stable files."""
+
+import io
+import math
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+
+from .._files.output import write_files
+
+FULL_WIDTH = 7.0  # inches, across two columns
+_SETTINGS: dict[Any, Any] = {
+    "font.size": 8,
+    "axes.titlesize": 8.5,
+    "axes.linewidth": 0.6,
+    "axes.grid": True,
+    "grid.color": "0.9",
+    "grid.linewidth": 0.5,
+    "legend.frameon": False,
+    "legend.handlelength": 3.2,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 4.5,
+    "lines.markerfacecolor": "none",
+    "lines.markeredgewidth": 0.8,
+    "pdf.fonttype": 42,  # journals refuse Type 3
+    "svg.hashsalt": "fracbvp",
+    "savefig.dpi": 200,
+    # Users' names stay text, and Unicode labels are drawn far faster than mathtext.
+    "text.parse_math": False,
+}
+# From Okabe and Ito's palette. Dashes and markers alone tell the series apart too.
+_COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#666666")
+_DASHES = (
+    "-",
+    (0, (5, 1.5)),
+    (0, (1, 1)),
+    (0, (5, 1, 1, 1)),
+    (0, (3, 1, 1, 1, 1, 1)),
+    (0, (2.5, 2.5)),
+)
+_MARKERS = "osD^vxP"
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+@contextmanager
+def journal_style() -> Iterator[None]:
+    """It ignores the user's matplotlibrc, so that committed figures come out the same."""
+    with mpl.rc_context():
+        mpl.rcdefaults()
+        mpl.rcParams.update(_SETTINGS)
+        yield
+
+
+def line_style(index: int) -> dict[str, Any]:
+    return {"color": _COLOURS[index % len(_COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
+
+
+def marker(index: int) -> str:
+    return _MARKERS[index % len(_MARKERS)]
+
+
+def raised(exponent: int) -> str:
+    return str(exponent).translate(_RAISED)
+
+
+def label_decades(axis: Axis) -> None:
+    """For a logarithmic axis, after its data is drawn."""
+    low, high = axis.get_view_interval()
+    if high < 100 * low:  # there may be no power of ten inside
+        limits = 10.0 ** math.floor(math.log10(low)), 10.0 ** math.ceil(math.log10(high))
+        axis.set_view_interval(*limits, ignore=True)
+    axis.set_major_locator(LogLocator(numticks=8))
+    axis.set_minor_locator(NullLocator())
+    axis.set_major_formatter(FuncFormatter(lambda x, _: "10" + raised(round(math.log10(x)))))
+
+
+def rendered(figure: Figure, path: Path) -> bytes:
+    kind = path.suffix[1:].lower()
+    undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(kind)
+    data = io.BytesIO()
+    figure.savefig(data, format=kind, metadata=undated)
+    return data.getvalue()
+
+
+def save(figure: Figure, paths: Iterable[Path | str]) -> None:
+    write_files({Path(path): rendered(figure, Path(path)) for path in paths})

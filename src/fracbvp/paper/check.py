@@ -1,0 +1,73 @@
+"""The reproducibility check: against the paper, and against the committed results."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from .._study.cells import KEY, SETTINGS
+from .._study.frames import read_frame
+from .committed import committed
+from .comparison import COMPUTED_ROUND_OFF, DIFFERS, MISPRINT, cell_name, compare, headline
+from .known import entry_for, read_known, within_bound
+from .published import read_published
+
+# Drift is allowed up to relative * |committed| + absolute; docs/reproduction.md explains each.
+_RELATIVE = 1e-6
+_ABSOLUTE = {"residual": COMPUTED_ROUND_OFF, "max_error": 2e-14, "rate": 1e-3, "k": 0}
+# With a tol this small, round-off decides at which shot the iteration stops.
+_ROUND_OFF_TOL, _ROUND_OFF_SHOTS = 1e-15, 1
+
+
+@dataclass(frozen=True)
+class Drift:
+    failures: list[str]
+    compared: int
+
+
+def run_check(published: Path, known: Path, reproduced: Path, corrected: Path) -> tuple[bool, str]:
+    """Whether it passes, and what to print."""
+    comparison = compare(read_published(published), read_frame(reproduced))
+    failures = [f"paper: {line}" for line in unknown_differences(comparison, read_known(known))]
+    lines = [headline(comparison)]
+    for path in (reproduced, corrected):
+        found = drift(read_frame(path), read_frame(committed(path)))
+        failures += [f"drift in {path}: {line}" for line in found.failures]
+        lines.append(f"{path}: {len(found.failures)} of {found.compared:,} committed cells drift.")
+    outcome = f"check failed: {len(failures)} finding(s) above." if failures else "check passed."
+    return not failures, "\n".join([*failures, *lines, outcome])
+
+
+def unknown_differences(comparison: pd.DataFrame, known: pd.DataFrame) -> list[str]:
+    """A misprint must be listed too, or a mistyped published rate would pass for one."""
+    failures = []
+    for _, cell in comparison[comparison["verdict"].isin([DIFFERS, MISPRINT])].iterrows():
+        entry = entry_for(cell, known)
+        if entry is None or not within_bound(cell, entry):
+            why = "not a known difference" if entry is None else f"beyond {entry['bound']:g}"
+            computed = _shown(cell["computed"], cell["status"])
+            failures.append(
+                f"{cell_name(cell)}: printed {cell['printed']}, computed {computed}; {why}"
+            )
+    return failures
+
+
+def drift(fresh: pd.DataFrame, earlier: pd.DataFrame) -> Drift:
+    """Over the cells that both have, CPU times apart."""
+    both = fresh.merge(earlier, on=KEY + SETTINGS, suffixes=("", "_committed"))
+    both = both[both["quantity"] != "time"]
+    before = both["value_committed"]
+    allowed = _RELATIVE * before.abs() + both["quantity"].map(_ABSOLUTE).astype(float)
+    allowed[(both["quantity"] == "k") & (both["tol"] <= _ROUND_OFF_TOL)] = _ROUND_OFF_SHOTS
+    same = np.isclose(both["value"], before, rtol=0, atol=allowed.fillna(0), equal_nan=True)
+    failures = [
+        f"{cell_name(cell)}: committed {_shown(cell['value_committed'], cell['status_committed'])}, "
+        f"fresh {_shown(cell['value'], cell['status'])}"
+        for _, cell in both[~same | (both["status"] != both["status_committed"])].iterrows()
+    ]
+    return Drift(failures, len(both))
+
+
+def _shown(value: float, status: str) -> str:
+    return status if np.isnan(value) else f"{value:.9g}"
