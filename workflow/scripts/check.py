@@ -1,0 +1,13 @@
+import sys
+from pathlib import Path
+
+from fracbvp._files.errors import InputError
+from fracbvp.paper.check import run_check
+
+published, known, reproduced, corrected = map(Path, sys.argv[1:])
+try:
+    passed, text = run_check(published, known, reproduced, corrected)
+except InputError as error:
+    sys.exit(f"check failed: {error}")
+print(text)
+sys.exit(0 if passed else 1)
