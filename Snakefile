@@ -1,4 +1,4 @@
-"""`snakemake --cores 8` reproduces the paper. Other targets: check, pdf, ablation, studies."""
+# `snakemake --cores 8` reproduces the paper. Other targets: check, pdf, ablation, studies.
 
 from snakemake.utils import min_version
 
@@ -19,6 +19,8 @@ rule all:
     default_target: True
     input:
         EVERYTHING,
+    message:
+        "The tables are in paper_tables/, the plots in figures/ and the verdict in results/report.md."
 
 
 onstart:

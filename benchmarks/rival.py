@@ -19,12 +19,12 @@ def secant_shooting(
 ) -> tuple[Any, Any]:
     """Example 1's conditions, through the same three equations as the paper's method."""
     alpha1, alpha2 = orders
-    options: dict[str, Any] = {
+    options: dict[str, dict[str, Any]] = {
         "ModifiedPECE": {"corrector_iterations": 1},
         "Trapezoidal": {
             "source_jac": lambda t, u: np.array([[0, 1, 0], [0, 0, 1], [2 * u[0], 1, 0]])
         },
-    }.get(method, {})
+    }
 
     def shoot(s: float, steps: int) -> tuple[float, Any, Any]:
         stepper = getattr(caputo, method)(
@@ -32,7 +32,7 @@ def secant_shooting(
             control=make_fixed_controller(1 / steps, tstart=0.0, tfinal=1.0),
             source=lambda t, u: np.array([u[1], u[2], f(t, u[0], u[1])]),
             y0=(np.array([-s, 0.0, s]),),
-            **options,
+            **options.get(method, {}),
         )
         # Without dtinit the first step is estimated, and the grid is not uniform.
         events = [e for e in evolve(stepper, dtinit=1 / steps) if isinstance(e, StepCompleted)]

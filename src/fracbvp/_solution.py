@@ -74,7 +74,7 @@ class Solution:
         return float(self._error_estimate)
 
     @overload
-    def __call__(self, t: float) -> float: ...  # type: ignore[overload-overlap]
+    def __call__(self, t: float) -> float: ...
     @overload
     def __call__(self, t: ArrayLike) -> Array: ...
     def __call__(self, t: ArrayLike) -> float | Array:
@@ -82,7 +82,7 @@ class Solution:
         return self.derivative(t, 0)
 
     @overload
-    def derivative(self, t: float, order: float = 1) -> float: ...  # type: ignore[overload-overlap]
+    def derivative(self, t: float, order: float = 1) -> float: ...
     @overload
     def derivative(self, t: ArrayLike, order: float = 1) -> Array: ...
     def derivative(self, t: ArrayLike, order: float = 1) -> float | Array:

@@ -59,7 +59,7 @@ def solve(
             for name, value in (("n", n), ("s0", s0)):
                 if value is not None:
                     raise ValueError(
-                        f"{name} is for method='newton' or 'halley'; collocation takes tol and guess"
+                        f"{name} needs method='newton' or 'halley'; collocation takes tol and guess"
                     )
             return solve_by_collocation(problem, tol or DEFAULT_TOL, _checked_guess(guess), inner)
 
@@ -105,7 +105,7 @@ def checked_breakpoints(breakpoints: Any, problem: Problem) -> list[float]:
 def _checked_guess(guess: Any) -> Guess:
     if callable(guess):
         check_function("guess", guess, ["t"])
-        return guess  # type: ignore[no-any-return]
+        return guess
     if guess is None:
         return None
     try:

@@ -7,7 +7,10 @@ from pathlib import Path
 # The workflow runs this checkout's code, whether or not the package is installed.
 SOURCE = str(Path("src").resolve())
 sys.path.insert(0, SOURCE)
-os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [SOURCE, os.environ.get("PYTHONPATH")]))
+os.environ.update(
+    PYTHON=sys.executable,  # a bare `python` would be another one in a venv that is not activated
+    PYTHONPATH=os.pathsep.join(filter(None, [SOURCE, os.environ.get("PYTHONPATH")])),
+)
 
 from fracbvp._files.errors import InputError
 from fracbvp.paper.committed import keep_shipped

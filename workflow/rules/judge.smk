@@ -22,7 +22,7 @@ rule compare:
         mem_mb=500,
         runtime=5,
     shell:
-        "{sys.executable:q} {input.script} {input.published:q} {input.known:q} {input.results:q} {output:q} > {log:q} 2>&1"
+        '"$PYTHON" {input.script} {input.published:q} {input.known:q} {input.results:q} {output:q} > {log:q} 2>&1'
 
 
 rule check:
@@ -42,7 +42,7 @@ rule check:
         mem_mb=500,
         runtime=5,
     shell:
-        "{sys.executable:q} {input.script} {input.published:q} {input.known:q} {input.results:q} 2>&1 | tee {log:q}"
+        '"$PYTHON" {input.script} {input.published:q} {input.known:q} {input.results:q} 2>&1 | tee {log:q}'
 
 
 rule ablate_example:
@@ -63,7 +63,7 @@ rule ablate_example:
     params:
         settings=example_settings,
     shell:
-        "{sys.executable:q} {input.script} {wildcards.n} {params.settings:q} {output:q} > {log:q} 2>&1"
+        '"$PYTHON" {input.script} {wildcards.n} {params.settings:q} {output:q} > {log:q} 2>&1'
 
 
 rule count_lost_cells:
@@ -85,7 +85,7 @@ rule count_lost_cells:
         mem_mb=500,
         runtime=5,
     shell:
-        "{sys.executable:q} {input.script} {output:q} {input.published:q} {input.raw:q} > {log:q} 2>&1"
+        '"$PYTHON" {input.script} {output:q} {input.published:q} {input.raw:q} > {log:q} 2>&1'
 
 
 rule ablation:

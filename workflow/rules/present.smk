@@ -16,7 +16,7 @@ rule tables:
         mem_mb=500,
         runtime=5,
     shell:
-        "{sys.executable:q} {input.script} paper_tables {input.published:q} {input.results:q} > {log:q} 2>&1"
+        '"$PYTHON" {input.script} paper_tables {input.published:q} {input.results:q} > {log:q} 2>&1'
 
 
 rule plot_convergence:
@@ -38,7 +38,7 @@ rule plot_convergence:
         mem_mb=500,
         runtime=5,
     shell:
-        "{sys.executable:q} {input.script} {input.published:q} {input.results:q} {output:q} > {log:q} 2>&1"
+        '"$PYTHON" {input.script} {input.published:q} {input.results:q} {output:q} > {log:q} 2>&1'
 
 
 rule plot_residuals:
@@ -60,7 +60,7 @@ rule plot_residuals:
         mem_mb=500,
         runtime=5,
     shell:
-        "{sys.executable:q} {input.script} {input.published:q} {input.results:q} {output:q} > {log:q} 2>&1"
+        '"$PYTHON" {input.script} {input.published:q} {input.results:q} {output:q} > {log:q} 2>&1'
 
 
 rule plot_error_vs_time:
@@ -82,7 +82,7 @@ rule plot_error_vs_time:
         mem_mb=500,
         runtime=5,
     shell:
-        "{sys.executable:q} {input.script} {input.raw:q} {output:q} > {log:q} 2>&1"
+        '"$PYTHON" {input.script} {input.raw:q} {output:q} > {log:q} 2>&1'
 
 
 rule pdf:
@@ -108,4 +108,4 @@ rule compile_tables:
         mem_mb=500,
         runtime=5,
     shell:
-        "{sys.executable:q} {input.script} {output:q} {input.tables:q} > {log:q} 2>&1"
+        '"$PYTHON" {input.script} {output:q} {input.tables:q} > {log:q} 2>&1'

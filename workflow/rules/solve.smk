@@ -17,7 +17,7 @@ rule solve_example:
     params:
         settings=example_settings,
     shell:
-        "{sys.executable:q} {input.script} {wildcards.n} {params.settings:q} {output:q} > {log:q} 2>&1"
+        '"$PYTHON" {input.script} {wildcards.n} {params.settings:q} {output:q} > {log:q} 2>&1'
 
 
 rule time_methods:
@@ -36,7 +36,7 @@ rule time_methods:
         mem_mb=500,
         runtime=5,
     shell:
-        "{sys.executable:q} {input.script} {output:q} > {log:q} 2>&1"
+        '"$PYTHON" {input.script} {output:q} > {log:q} 2>&1'
 
 
 rule aggregate:
@@ -58,4 +58,4 @@ rule aggregate:
         mem_mb=500,
         runtime=5,
     shell:
-        "{sys.executable:q} {input.script} {output.reproduced:q} {input.reproduced:q} + {output.corrected:q} {input.corrected:q} > {log:q} 2>&1"
+        '"$PYTHON" {input.script} {output.reproduced:q} {input.reproduced:q} + {output.corrected:q} {input.corrected:q} > {log:q} 2>&1'

@@ -23,7 +23,7 @@ rule solve_study:
     params:
         settings=study_settings,
     shell:
-        "{sys.executable:q} {input.script} {params.settings:q} {output:q} > {log:q} 2>&1"
+        '"$PYTHON" {input.script} {params.settings:q} {output:q} > {log:q} 2>&1'
 
 
 rule present_study:
@@ -47,4 +47,4 @@ rule present_study:
         mem_mb=500,
         runtime=5,
     shell:
-        "{sys.executable:q} {input.script} {input.cells:q} {input.notes:q} {output:q} > {log:q} 2>&1"
+        '"$PYTHON" {input.script} {input.cells:q} {input.notes:q} {output:q} > {log:q} 2>&1'

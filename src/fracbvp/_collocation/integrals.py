@@ -26,7 +26,7 @@ def derivative_matrices(
     The points are ``base + offset``, in increasing order.
     """
     x = base + offset
-    matrices = [np.zeros((len(x), 2 + len(mesh.nodes))) for _ in orders]
+    matrices: list[Array] = [np.zeros((len(x), 2 + len(mesh.nodes))) for _ in orders]
     for start in range(0, len(x), _ROWS):
         rows = slice(start, start + _ROWS)
         integrals = _integrals(mesh, alpha2 - np.array(orders), base[rows], offset[rows])

@@ -140,7 +140,8 @@ class Mesh:
         """With more panels everywhere, and graded toward b: for when no iterate shows where."""
         wide = np.flatnonzero(self.widths > 1.5 / count)
         cuts = [
-            np.linspace(*self.edges[k : k + 2], round(self.widths[k] * count) + 1) for k in wide
+            np.linspace(self.edges[k], self.edges[k + 1], round(self.widths[k] * count) + 1)
+            for k in wide
         ]
         mesh = self.with_edges(np.concatenate([[], *cuts]))
         return mesh.with_edges(1 - mesh.widths[-1] * RATIO ** np.arange(1, 4))

@@ -249,7 +249,7 @@ def _chained(function: Function, terms: list[Term]) -> Term:
 
 
 def _compared(ops: Sequence[ast.cmpop], terms: list[Term]) -> Term:
-    """``a < b < c``. Each operand is evaluated once, or nested chains would take exponential time."""
+    """``a < b < c``. Each operand is evaluated once, or nested chains take exponential time."""
 
     def all_hold(*operands: Any) -> Any:
         pairs = zip(ops, pairwise(operands), strict=True)

@@ -32,7 +32,7 @@ class Convolution:
         before, d = predictor.shape
         steps = min(BLOCK, kernel.shape[1] - 1)
         step, equation = np.arange(steps), np.arange(d)
-        lag = step[:, None] - step
+        lag = np.subtract.outer(step, step)
         sums = np.zeros((2, d, steps, before + steps))
         sums[..., before:] = np.where(lag > 0, kernel[:, abs(lag)], 0.0)
         for offset, weight in enumerate(predictor):

@@ -39,7 +39,7 @@ class Block:
 
 def arranged(cells: pd.DataFrame, layout: Layout) -> list[Block]:
     """The column ``text`` of one table's cells, as blocks to be set one below the other."""
-    cells = cells.assign(orders=list(zip(cells["alpha1"], cells["alpha2"], strict=True)))
+    cells = cells.assign(orders=pd.Series(_keys(cells, ["alpha1", "alpha2"]), cells.index))
     if not layout.stacked_by_method:
         return [_block(cells, layout)]
     methods = _ordered(cells, ["method"])

@@ -74,7 +74,8 @@ def label_decades(axis: Axis) -> None:
     low, high = axis.get_view_interval()
     if high < 100 * low:  # there may be no power of ten inside
         limits = 10.0 ** math.floor(math.log10(low)), 10.0 ** math.ceil(math.log10(high))
-        axis.set_view_interval(*limits, ignore=True)
+        axes = axis.axes
+        (axes.set_xlim if axis is axes.xaxis else axes.set_ylim)(limits)
     axis.set_major_locator(LogLocator(numticks=8))
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(FuncFormatter(lambda x, _: "10" + raised(round(math.log10(x)))))

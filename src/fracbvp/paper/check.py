@@ -62,7 +62,8 @@ def drift(fresh: pd.DataFrame, earlier: pd.DataFrame) -> Drift:
     allowed[(both["quantity"] == "k") & (both["tol"] <= _ROUND_OFF_TOL)] = _ROUND_OFF_SHOTS
     same = np.isclose(both["value"], before, rtol=0, atol=allowed.fillna(0), equal_nan=True)
     failures = [
-        f"{cell_name(cell)}: committed {_shown(cell['value_committed'], cell['status_committed'])}, "
+        f"{cell_name(cell)}: "
+        f"committed {_shown(cell['value_committed'], cell['status_committed'])}, "
         f"fresh {_shown(cell['value'], cell['status'])}"
         for _, cell in both[~same | (both["status"] != both["status_committed"])].iterrows()
     ]

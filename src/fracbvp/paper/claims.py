@@ -40,7 +40,7 @@ def _order(method: str, order: int, cells: pd.DataFrame) -> Finding:
     finest = rates.drop_duplicates(_RUN, keep="last")
     exceptions = [
         f"{run.table} ({run.alpha1}, {run.alpha2}): "
-        + (DIVERGED if run.status == DIVERGED else f"{run.value:.2f}")
+        + (DIVERGED if run.status == DIVERGED else f"{run.value:.3f}")
         for run in finest[~(finest["value"] >= order - _RATE_MARGIN)].itertuples()
     ]
     return _counted(len(finest), exceptions, "series")
@@ -131,8 +131,8 @@ CLAIMS = (
     ),
     Claim(
         "In Example 5, Newton shooting takes less CPU time than the baseline",
-        "Summed over the orders on the finest grid, the ratio is below 1",
-        partial(_cpu_ratio, "newton", 0, 1),
+        "Summed over the orders on the finest grid, the ratio is clearly below 1: under 0.9",
+        partial(_cpu_ratio, "newton", 0, 0.9),
     ),
     Claim(
         "In Example 5, Halley shooting takes about the baseline's CPU time",

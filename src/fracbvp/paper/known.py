@@ -23,7 +23,7 @@ def read_known(path: Path | str) -> pd.DataFrame:
 
 def entry_for(cell: "pd.Series[Any]", known: pd.DataFrame) -> "pd.Series[Any] | None":
     for _, entry in known.iterrows():
-        if all(str(cell[column]) == str(value) for column, value in entry[KEY].dropna().items()):
+        if all(pd.isna(entry[key]) or str(cell[key]) == str(entry[key]) for key in KEY):
             return entry
     return None
 

@@ -1,5 +1,6 @@
 """The paper's printed values, with the settings that its captions and text give for them."""
 
+import math
 from pathlib import Path
 
 import pandas as pd
@@ -30,7 +31,7 @@ def read_published(path: Path | str) -> pd.DataFrame:
     return cells.assign(
         value=cells["printed"].map(float),
         status=OK,
-        tol=[_TOL.get(key) for key in zip(cells["table"], cells["method"], strict=True)],
+        tol=[_TOL.get(key, math.nan) for key in zip(cells["table"], cells["method"], strict=True)],
         epsilon=pd.Series(_EPSILON, cells.index).where(
             (cells["alpha1"] == 1) & (cells["method"] != "mids")
         ),
