@@ -144,8 +144,8 @@ class _Refinement:
             )
         return (
             f"Newton's method stalled at a residual of {iterate.residuals[-1]:.2g}. The problem "
-            "may have no solution. Try a guess near the one you expect, or start from easier "
-            "parameters and pass each solution on as the next guess."
+            "may be singular or have no solution. Try a guess near the one you expect, or start "
+            "from easier parameters and pass each solution on as the next guess."
         )
 
     def _give_up(self, result: _Result, estimate: float) -> NoReturn:

@@ -34,7 +34,7 @@ class Convolution:
         step, equation = np.arange(steps), np.arange(d)
         lag = np.subtract.outer(step, step)
         sums = np.zeros((2, d, steps, before + steps))
-        sums[..., before:] = np.where(lag > 0, kernel[:, abs(lag)], 0.0)
+        sums[..., before:] = np.where(lag > 0, kernel.take(abs(lag), axis=1), 0.0)
         for offset, weight in enumerate(predictor):
             sums[0][:, step, step + offset] += weight[:, None]
         interleaved = np.zeros((steps, 2, d, before + steps, d))
