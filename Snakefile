@@ -24,7 +24,7 @@ rule all:
 
 
 onstart:
-    keep_shipped(RESULTS.values())
+    keep_shipped([COMPARISON, *RESULTS.values()])
 
 
 onsuccess:

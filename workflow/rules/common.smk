@@ -33,6 +33,7 @@ STUDIES = {study["folder"]: study for study in SETTINGS["studies"]}
 
 PUBLISHED = "paper_tables/published.csv"
 KNOWN = "paper_tables/known_differences.csv"
+COMPARISON = "results/comparison.csv"
 SUMMARY = "results/raw/summary.txt"
 RESULTS = {name: f"results/{name}.csv" for name in ("reproduced", "corrected")}
 RAW = {name: expand(f"results/raw/{name}/example{{n}}.csv", n=EXAMPLES) for name in RESULTS}
@@ -45,7 +46,7 @@ EVERYTHING = [
     *RAW["corrected"],
     "results/raw/error_vs_time.csv",
     "results/error_vs_time.csv",
-    "results/comparison.csv",
+    COMPARISON,
     "results/report.md",
     SUMMARY,
     *TEX,

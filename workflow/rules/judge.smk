@@ -8,7 +8,7 @@ rule compare:
         known=KNOWN,
         results=RESULTS.values(),
     output:
-        comparison=shown("results/comparison.csv", "comparison", "Verdict"),
+        comparison=shown(COMPARISON, "comparison", "Verdict"),
         report=shown("results/report.md", "report", "Verdict"),
         summary=SUMMARY,
         png=shown("figures/verdicts.png", "verdicts", "Verdict"),
@@ -32,6 +32,7 @@ rule check:
         everything=EVERYTHING,
         published=PUBLISHED,
         known=KNOWN,
+        comparison=COMPARISON,
         results=RESULTS.values(),
     log:
         "logs/check.log",
@@ -42,7 +43,7 @@ rule check:
         mem_mb=500,
         runtime=5,
     shell:
-        '"$PYTHON" {input.script} {input.published:q} {input.known:q} {input.results:q} 2>&1 | tee {log:q}'
+        '"$PYTHON" {input.script} {input.published:q} {input.known:q} {input.comparison:q} {input.results:q} 2>&1 | tee {log:q}'
 
 
 rule ablate_example:

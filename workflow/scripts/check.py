@@ -4,9 +4,8 @@ from pathlib import Path
 from fracbvp._files.errors import InputError
 from fracbvp.paper.check import run_check
 
-published, known, reproduced, corrected = map(Path, sys.argv[1:])
 try:
-    passed, text = run_check(published, known, reproduced, corrected)
+    passed, text = run_check(*map(Path, sys.argv[1:]))
 except InputError as error:
     sys.exit(f"check failed: {error}")
 print(text)

@@ -32,9 +32,9 @@ class Convolution:
         before, d = predictor.shape
         steps = min(BLOCK, kernel.shape[1] - 1)
         step, equation = np.arange(steps), np.arange(d)
-        lag = np.subtract.outer(step, step)
+        lag = step[:, None] - step
         sums = np.zeros((2, d, steps, before + steps))
-        sums[..., before:] = np.where(lag > 0, kernel.take(abs(lag), axis=1), 0.0)
+        sums[..., before:] = np.where(lag > 0, kernel.take(lag, axis=1, mode="clip"), 0.0)
         for offset, weight in enumerate(predictor):
             sums[0][:, step, step + offset] += weight[:, None]
         interleaved = np.zeros((steps, 2, d, before + steps, d))

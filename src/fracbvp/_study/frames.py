@@ -23,9 +23,10 @@ METHOD_NAMES = {
 
 def read_frame(source: Path | str | io.StringIO) -> pd.DataFrame:
     """Only an empty field is missing: a study may be called NA."""
-    return pd.read_csv(
-        source, dtype=_TYPES, float_precision="round_trip", keep_default_na=False, na_values=[""]
-    )
+    # By way of text, because the float parser of pandas before 3.1 loses the last digits.
+    as_text = {name: "str" if kind == "float64" else kind for name, kind in _TYPES.items()}
+    frame = pd.read_csv(source, dtype=as_text, keep_default_na=False, na_values=[""])
+    return frame.astype({name: float for name in frame if _TYPES.get(name) == "float64"})
 
 
 def aggregate(paths: Iterable[Path | str]) -> pd.DataFrame:

@@ -18,6 +18,8 @@ _RELATIVE = 1e-6
 _ABSOLUTE = {"residual": COMPUTED_ROUND_OFF, "max_error": 2e-14, "rate": 1e-3, "k": 0}
 # With a tol this small, round-off decides at which shot the iteration stops.
 _ROUND_OFF_TOL, _ROUND_OFF_SHOTS = 1e-15, 1
+# The baseline differences y to get y'(1). In Example 4, where y is large, that magnifies round-off.
+_EXAMPLE4_BASELINE_ABSOLUTE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -26,10 +28,14 @@ class Drift:
     compared: int
 
 
-def run_check(published: Path, known: Path, reproduced: Path, corrected: Path) -> tuple[bool, str]:
+def run_check(
+    published: Path, known: Path, compared: Path, reproduced: Path, corrected: Path
+) -> tuple[bool, str]:
     """Whether it passes, and what to print."""
     comparison = compare(read_published(published), read_frame(reproduced))
     failures = [f"paper: {line}" for line in unknown_differences(comparison, read_known(known))]
+    edits = edited_values(comparison, read_frame(committed(compared)))
+    failures += [f"{published}: {line}" for line in edits]
     lines = [headline(comparison)]
     for path in (reproduced, corrected):
         found = drift(read_frame(path), read_frame(committed(path)))
@@ -53,6 +59,20 @@ def unknown_differences(comparison: pd.DataFrame, known: pd.DataFrame) -> list[s
     return failures
 
 
+def edited_values(comparison: pd.DataFrame, earlier: pd.DataFrame) -> list[str]:
+    """A changed last digit would only turn a cell `close`, which no other test fails."""
+    now, before = (
+        rows.loc[rows["printed"].notna(), [*KEY, "printed"]] for rows in (comparison, earlier)
+    )
+    both = now.merge(before, on=KEY, how="outer", suffixes=("", "_committed"))
+    both = both.fillna({"printed": "nothing", "printed_committed": "nothing"})
+    return [
+        f"{cell_name(cell)}: printed {cell['printed']}, but {cell['printed_committed']} in the "
+        "committed comparison"
+        for _, cell in both[both["printed"] != both["printed_committed"]].iterrows()
+    ]
+
+
 def drift(fresh: pd.DataFrame, earlier: pd.DataFrame) -> Drift:
     """Over the cells that both have, CPU times apart."""
     both = fresh.merge(earlier, on=KEY + SETTINGS, suffixes=("", "_committed"))
@@ -60,6 +80,8 @@ def drift(fresh: pd.DataFrame, earlier: pd.DataFrame) -> Drift:
     before = both["value_committed"]
     allowed = _RELATIVE * before.abs() + both["quantity"].map(_ABSOLUTE).astype(float)
     allowed[(both["quantity"] == "k") & (both["tol"] <= _ROUND_OFF_TOL)] = _ROUND_OFF_SHOTS
+    magnified = (both["table"] == "ex4") & (both["method"] == "mids")
+    allowed[magnified & (both["quantity"] == "max_error")] += _EXAMPLE4_BASELINE_ABSOLUTE
     same = np.isclose(both["value"], before, rtol=0, atol=allowed.fillna(0), equal_nan=True)
     failures = [
         f"{cell_name(cell)}: "
