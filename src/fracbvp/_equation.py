@@ -175,7 +175,8 @@ class Equation:
 def _size(values: Array) -> Array:
     """A positive local scale for difference steps."""
     magnitude = abs(values)
-    return np.asarray(magnitude + 1e-2 * max(float(np.median(magnitude[::7])), 1e-2))
+    sample = np.sort(magnitude[::7])  # np.median costs more than most f do
+    return np.asarray(magnitude + 1e-2 * max(float(sample[len(sample) // 2]), 1e-2))
 
 
 def _finite_or_zero(values: Array) -> Array:

@@ -10,12 +10,12 @@ from .._problem import Problem, lower_orders
 from .._solution import ConvergenceError, Solution, error_scale
 from .._types import EPS
 from .dense import GridCurve
-from .iteration import safeguarded_iteration
+from .iteration import BLOWN_UP, safeguarded_iteration
 from .reduction import DEGREES, Shooter
 
 DEFAULT_TOL = 1e-6
-# The iteration's own share of the error, unless a caller wants to count its shots.
-_ITERATION_TOL = 1e-13
+# The iteration's own share of the error; and that on a grid which only starts a finer one.
+_ITERATION_TOL, _STARTING_TOL = 1e-13, 1e-8
 # A grid starts from the s of one this much coarser, down to this size.
 _COARSENING, _MIN_COARSE_N = 8, 100
 # A failure on a grid this fine is not the grid's fault, and finer ones take long to fail.
@@ -82,26 +82,23 @@ class Grids:
         starts = self._starts if s is None else [s]
         self._check_defined_at_a(shooter, starts)
         for start in starts:
-            shot = shooter.shoot(start)
-            if math.isfinite(shot.F):
-                root = safeguarded_iteration(shooter, self._method, shot, tol)
+            root = safeguarded_iteration(shooter, self._method, start, tol)
+            if root.failure != BLOWN_UP:
                 break
-        else:
-            raise self._failure(
-                "the first shot blows up or f is NaN along it; this explicit scheme is unstable "
-                f"where f changes fast with y or w{shooter.equation.undefined_note()}",
-                n,
-                self._curve(shooter, shot.u),
-                [math.inf],
+        t = shooter.scheme.t[shooter.scheme.nodes]
+        curve = GridCurve(self._problem, t, root.u)
+        if root.failure == BLOWN_UP:
+            reason = (
+                f"{BLOWN_UP}; this explicit scheme is unstable where f changes fast with y or w"
+                f"{shooter.equation.undefined_note()}"
             )
-        curve = self._curve(shooter, root.shot.u)
-        sample = shooter.scheme.nodes[:: max(1, n // 64)]
-        state = [root.shot.u[sample, 0], root.shot.u[sample, 1]]
-        Equation(self._problem).check_gradient(shooter.scheme.t[sample], state)
+            raise self._failure(reason, n, curve, root.residuals)
+        sample = slice(None, None, max(1, n // 64))
+        Equation(self._problem).check_gradient(t[sample], [root.u[sample, 0], root.u[sample, 1]])
         if root.failure:
             raise self._failure(root.failure, n, curve, root.residuals)
         floor = root.remaining_error + 10 * EPS / root.relative_slope
-        return Level(n, root.shot.s, curve, root.residuals, root.F_s, root.relative_slope, floor)
+        return Level(n, root.s, curve, root.residuals, root.F_s, root.relative_slope, floor)
 
     def from_coarser(self, n: int) -> Level:
         sizes = [n]
@@ -110,7 +107,8 @@ class Grids:
         coarse = level = None
         for size in sizes:
             coarse = level
-            level = self._next_level(size, coarse, must_succeed=size == n)
+            tol = _ITERATION_TOL if size == n or size >= _CONCLUSIVE_N else _STARTING_TOL
+            level = self._next_level(size, coarse, size == n, tol)
         assert level is not None
         self.check_not_singular(level, coarse)
         return level
@@ -160,15 +158,17 @@ class Grids:
             reason = "a second grid disagrees, so the problem is singular or n is too small"
             raise self._failure(reason, level.n, level.curve, level.residuals)
 
-    def _next_level(self, n: int, coarse: Level | None, must_succeed: bool) -> Level | None:
+    def _next_level(
+        self, n: int, coarse: Level | None, must_succeed: bool, tol: float = _ITERATION_TOL
+    ) -> Level | None:
         if coarse is not None:
             try:
-                return self.level(n, coarse.s)
+                return self.level(n, coarse.s, tol)
             except ConvergenceError:
                 if coarse.n >= _CONCLUSIVE_N:
                     raise
         try:
-            return self.level(n)
+            return self.level(n, None, tol)
         except ConvergenceError:
             if must_succeed or n >= _CONCLUSIVE_N:
                 raise
@@ -218,10 +218,6 @@ class Grids:
                 f"f is undefined at t = a = {a:g}, where method={self._method!r} evaluates it; "
                 "use method='collocation'"
             )
-
-    def _curve(self, shooter: Shooter, u: np.ndarray) -> GridCurve:
-        nodes = shooter.scheme.nodes
-        return GridCurve(self._problem, shooter.scheme.t[nodes], u[nodes])
 
     def _failure(
         self, reason: str, n: int, curve: GridCurve, residuals: list[float]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -16,6 +16,8 @@ _MAX_SHOTS = 150
 # Steps of the predictor-corrector that a failing iteration may take, so that it fails soon.
 _STEP_BUDGET = 500_000
 _MIN_SHOTS = 12
+
+BLOWN_UP = "the first shot blows up or f is NaN along it"
 
 
 class SupportsNewton(Protocol):
@@ -49,50 +51,73 @@ def plain_iteration(shooter: SupportsNewton, method: str, s0: float) -> Iterator
 
 @dataclass(frozen=True, eq=False)
 class Root:
-    """Where a safeguarded iteration ended."""
+    """Where a safeguarded iteration ended. ``u`` holds the nodes only."""
 
-    shot: Shot
+    s: float
+    u: Array
     residuals: list[float]
     failure: str | None
-    F_s: float = math.nan
+    F_s: float
     # |F_s| over the size of the terms that make it up; near 0 the problem may be singular.
-    relative_slope: float = math.nan
-    # The error in y that the last residual leaves, on the scale of tol.
-    remaining_error: float = math.inf
+    relative_slope: float
+    # The error in y that the iteration leaves, on the scale of tol.
+    remaining_error: float
 
 
-def safeguarded_iteration(shooter: Shooter, method: str, shot: Shot, tol: float) -> Root:
+def safeguarded_iteration(shooter: Shooter, method: str, s0: float, tol: float) -> Root:
     """Iterate until the next step would move y by less than tol, shortening bad steps."""
+    nodes, shot = shooter.scheme.nodes, shooter.shoot(s0)
+    if not math.isfinite(shot.F):
+        return Root(s0, shot.u[nodes], [math.inf], BLOWN_UP, math.nan, math.nan, math.inf)
     residuals = [abs(shot.F)]
     shots_left = max(_MIN_SHOTS, min(_MAX_SHOTS, _STEP_BUDGET // shooter.scheme.n))
+
+    def ended(u: Array, failure: str | None = None) -> Root:
+        return Root(shot.s, u, residuals, failure, F_s, relative_slope, remaining)
+
     while True:
         u_s = shooter.first_sensitivity(shot.u)
         F_s = shooter.at_right_end(u_s)
         y_s_size, relative_slope = _sizes(shooter, u_s, F_s)
-        if not relative_slope > 100 * EPS:
-            return Root(shot, residuals, "the right condition does not depend on s")
         step = newton_step(shot.F, F_s)
         remaining = abs(step) * y_s_size / error_scale(shot.u[:, 0])
+        if not relative_slope > 100 * EPS:
+            return ended(shot.u[nodes], "the right condition does not depend on s")
         if remaining <= tol:
-            return Root(shot, residuals, None, F_s, relative_slope, remaining)
+            return ended(shot.u[nodes])
         if method == "halley":
             halley = halley_step(shot.F, F_s, shooter.second_derivative(shot.u, u_s))
             if 0.1 < halley / step < 10:  # far from a root it can stall or turn back
                 step = halley
-        del u_s  # large grids are short of memory
+        u_s = u_s[nodes]  # large grids are short of memory
+        shot = replace(shot, u=shot.u[nodes])
 
         trial, shots_left = _shortened(shooter, shot, step, shots_left)
         if trial is None:
             if remaining < math.sqrt(EPS):  # only round-off is left in F
-                return Root(shot, residuals, None, F_s, relative_slope, remaining)
-            return Root(shot, residuals, f"the residual stays at {abs(shot.F):.2g}")
-        # Where F has all but vanished, the last slope is still good enough to stop on.
-        settled = abs(trial.F) <= 1e-3 * abs(shot.F) and remaining < 1e-3
-        remaining *= abs(trial.F / shot.F)
-        shot = trial
+                return ended(shot.u)
+            return ended(shot.u, f"the residual stays at {abs(shot.F):.2g}")
+        fall, shot = abs(trial.F / shot.F), trial
+        del trial
         residuals.append(abs(shot.F))
-        if settled and remaining <= tol:
-            return Root(shot, residuals, None, F_s, relative_slope, remaining)
+        if fall > 1e-3 or remaining > 1e-3:
+            continue
+        # F has all but vanished, so the last u_s still holds, but for this relative change.
+        change = max(2 * fall, remaining)
+        remaining *= fall
+        if remaining <= tol:
+            return ended(shot.u[nodes])
+        if remaining * change <= tol:  # the last step needs no shot: u moves along u_s
+            remaining *= change
+            shot = _moved_along(shooter, replace(shot, u=shot.u[nodes]), u_s)
+            residuals.append(abs(shot.F))
+            return ended(shot.u)
+
+
+def _moved_along(shooter: Shooter, shot: Shot, u_s: Array) -> Shot:
+    step = newton_step(shot.F, shooter.at_right_end(u_s))
+    u = shot.u + step * u_s
+    return Shot(shot.s + step, u, shooter.at_right_end(u) - shooter.problem.right.gamma)
 
 
 def _sizes(shooter: Shooter, u_s: Array, F_s: float) -> tuple[float, float]:

@@ -42,7 +42,7 @@ def study_tables(cells: pd.DataFrame, notes: list[str]) -> str:
         starts = ", ".join(map(math_number, part["s0"].unique()))
         caption = (
             f"{escaped(part['table'].iloc[0])}: largest error on the grid, its rate, and the "
-            f"number $k$ of accepted shots from $s_0 = {starts}$."
+            f"number $k$ of iterates from $s_0 = {starts}$."
         )
         tables.append(latex_table(part, BY_ORDERS, " ".join([caption, *map(escaped, notes)])))
     return "\n".join(tables)
