@@ -42,3 +42,9 @@ def test_a_key_given_twice(tmp_path):
     path.write_text("ex4:\n  s0: 1\n  s0: 2\n")
     with pytest.raises(InputError, match=r"mine\.yaml: ex4\.s0 is given twice"):
         configured(files=[path])
+
+
+def test_a_studys_folder_does_not_depend_on_how_accents_are_stored():
+    for name in ("Schr\u00f6dinger 2", "Schro\u0308dinger 2"):
+        (study,) = configured({"studies": [{"name": name, "file": "a", "sizes": 8}]})["studies"]
+        assert study["folder"] == "schr\u00f6dinger-2"

@@ -1,5 +1,6 @@
 """config.yaml and its overrides: read as typed, and checked against the schema."""
 
+import unicodedata
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -84,7 +85,7 @@ def _with_folders(studies: list[Config]) -> list[Config]:
     """A study's folder is its name in letters and digits, so no shell or wildcard misreads it."""
     named: dict[str, Config] = {}
     for study in studies:
-        name = study.get("name", Path(study["file"]).stem)
+        name = unicodedata.normalize("NFC", study.get("name", Path(study["file"]).stem))
         words = "".join(c if c.isalnum() else " " for c in name.lower()).split()
         folder = "-".join(words)[:60] or "study"
         if folder in named:
