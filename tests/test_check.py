@@ -1,11 +1,12 @@
 """The check passes on this code, and fails when a weight, a forcing or a printed value changes."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
 from fracbvp._shooting import weights
-from fracbvp._study.frames import as_frame, frame_csv
+from fracbvp._study.frames import as_frame, read_frame
 from fracbvp.paper import experiments
 from fracbvp.paper.check import run_check
 from fracbvp.paper.committed import keep_shipped
@@ -19,13 +20,13 @@ def files(tmp_path, monkeypatch):
     results = [f"results/{name}.csv" for name in ("comparison", "reproduced", "corrected")]
     keep_shipped(results)
     names = ["paper_tables/published.csv", "paper_tables/known_differences.csv", *results]
-    return {path.stem: path for path in map(type(tmp_path), names)}
+    return {path.stem: path for path in map(Path, names)}
 
 
 def checked(files, sets=None):
-    for name, cells in (sets or {}).items():
-        files[name].write_text(frame_csv(cells))
-    return run_check(*files.values())
+    sets = sets or {name: read_frame(files[name]) for name in ("reproduced", "corrected")}
+    fresh = {files[name]: cells for name, cells in sets.items()}
+    return run_check(files["published"], files["known_differences"], files["comparison"], fresh)
 
 
 def example2():
@@ -37,6 +38,13 @@ def test_fresh_results_pass(files, fresh):
     passed, text = checked(files, fresh)
     assert passed, text
     assert "0 of 1,217 committed cells drift" in text
+
+
+def test_an_edited_results_file_fails(files, fresh):
+    replace_in(files["corrected"], "residual,0.6040", "residual,0.6041")
+    passed, text = checked(files, fresh)
+    assert not passed
+    assert "drift in results/corrected.csv: ex1-m newton" in text
 
 
 def test_a_partial_run_passes_and_says_so(files):

@@ -34,6 +34,7 @@ rule check:
         known=KNOWN,
         comparison=COMPARISON,
         results=RESULTS.values(),
+        raw=RAW["reproduced"] + RAW["corrected"],
     log:
         "logs/check.log",
     conda:
@@ -42,8 +43,10 @@ rule check:
     resources:
         mem_mb=500,
         runtime=5,
+    message:
+        "Checking against the paper and against the committed results."
     shell:
-        '"$PYTHON" {input.script} {input.published:q} {input.known:q} {input.comparison:q} {input.results:q} 2>&1 | tee {log:q}'
+        '"$PYTHON" {input.script} {input.published:q} {input.known:q} {input.comparison:q} {input.results:q} {input.raw:q} 2>&1 | tee {log:q}'
 
 
 rule ablate_example:

@@ -89,6 +89,8 @@ rule pdf:
     input:
         EVERYTHING,
         "paper_tables/tables.pdf",
+    message:
+        "All tables are in paper_tables/tables.pdf."
 
 
 rule compile_tables:

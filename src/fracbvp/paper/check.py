@@ -1,5 +1,6 @@
 """The reproducibility check: against the paper, and against the committed results."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -29,18 +30,23 @@ class Drift:
 
 
 def run_check(
-    published: Path, known: Path, compared: Path, reproduced: Path, corrected: Path
+    published: Path, known: Path, compared: Path, fresh: Mapping[Path, pd.DataFrame]
 ) -> tuple[bool, str]:
-    """Whether it passes, and what to print."""
-    comparison = compare(read_published(published), read_frame(reproduced))
+    """Whether it passes, and what to print.
+
+    ``fresh`` holds the raw solves behind each results file, the reproduced ones first. The files
+    themselves will not do: after a `git restore` they would be checked against themselves.
+    """
+    comparison = compare(read_published(published), next(iter(fresh.values())))
     failures = [f"paper: {line}" for line in unknown_differences(comparison, read_known(known))]
     edits = edited_values(comparison, read_frame(committed(compared)))
     failures += [f"{published}: {line}" for line in edits]
     lines = [headline(comparison)]
-    for path in (reproduced, corrected):
-        found = drift(read_frame(path), read_frame(committed(path)))
-        failures += [f"drift in {path}: {line}" for line in found.failures]
-        lines.append(f"{path}: {len(found.failures)} of {found.compared:,} committed cells drift.")
+    for path, cells in fresh.items():
+        found = drift(cells, read_frame(committed(path)))
+        drifted = found.failures or drift(cells, read_frame(path)).failures
+        failures += [f"drift in {path}: {line}" for line in drifted]
+        lines.append(f"{path}: {len(drifted)} of {found.compared:,} committed cells drift.")
     outcome = f"check failed: {len(failures)} finding(s) above." if failures else "check passed."
     return not failures, "\n".join([*failures, *lines, outcome])
 
@@ -85,7 +91,7 @@ def drift(fresh: pd.DataFrame, earlier: pd.DataFrame) -> Drift:
     same = np.isclose(both["value"], before, rtol=0, atol=allowed.fillna(0), equal_nan=True)
     failures = [
         f"{cell_name(cell)}: "
-        f"committed {_shown(cell['value_committed'], cell['status_committed'])}, "
+        f"stored {_shown(cell['value_committed'], cell['status_committed'])}, "
         f"fresh {_shown(cell['value'], cell['status'])}"
         for _, cell in both[~same | (both["status"] != both["status_committed"])].iterrows()
     ]
