@@ -87,7 +87,7 @@ def _cpu_ratio(method: str, low: float, high: float, cells: pd.DataFrame) -> Fin
     times = cells[cells["quantity"] == "time"]
     total = times[times["N"] == times["N"].max()].groupby("method")["value"].sum()
     ratio = total[method] / total["mids"]
-    return Finding(bool(low <= ratio < high), f"Measured time ratio: {ratio:.1f}.")
+    return Finding(bool(low <= ratio < high), f"Measured time ratio: {ratio:.2f}.")
 
 
 def _counted(total: int, exceptions: list[str], things: str) -> Finding:
