@@ -10,7 +10,7 @@ import pandas as pd
 from .._study.cells import KEY, SETTINGS
 from .._study.frames import read_frame
 from .committed import committed
-from .comparison import COMPUTED_ROUND_OFF, DIFFERS, MISPRINT, cell_name, compare, headline
+from .comparison import COMPUTED_ROUND_OFF, DIFFERS, JUDGED, MISPRINT, cell_name, compare, headline
 from .known import entry_for, read_known, within_bound
 from .published import read_published
 
@@ -48,6 +48,8 @@ def run_check(
         failures += [f"drift in {path}: {line}" for line in drifted]
         lines.append(f"{path}: {len(drifted)} of {found.compared:,} committed cells drift.")
     outcome = f"check failed: {len(failures)} finding(s) above." if failures else "check passed."
+    if not failures and not comparison["verdict"].isin(JUDGED).any():
+        outcome = "check had nothing to judge: this config runs none of the paper's cells."
     return not failures, "\n".join([*failures, *lines, outcome])
 
 

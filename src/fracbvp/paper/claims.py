@@ -77,6 +77,10 @@ def _parity(cells: pd.DataFrame) -> Finding:
     errors = cells[(cells["table"] == "ex4") & (cells["quantity"] == "max_error")]
     by_method = errors.pivot_table("value", ["alpha2", "N"], "method", dropna=False)
     ratio = by_method["newton"] / by_method["mids"]
+    if ratio.isna().any():
+        return Finding(
+            False, f"{ratio.isna().sum()} of {len(ratio)} pairs of runs hold a divergence."
+        )
     return Finding(
         bool((ratio <= 2).all()),
         f"It is {ratio.min():.2f} to {ratio.max():.2f} times the baseline's.",
