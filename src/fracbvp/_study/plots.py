@@ -49,7 +49,7 @@ def convergence_figure(
             ax.plot(points["N"].tolist(), _positive(points), marker(index), color=style["color"])
         for slope in slopes or _SLOPES[method]:
             _reference_slope(ax, ours, slope)
-        _label_axes(ax, ours, textwrap.fill(METHOD_NAMES[method], 25))
+        _label_axes(ax, ours, textwrap.fill(METHOD_NAMES[method], 84 // len(methods)))
     if not (errors["value"] > 0).any():
         panels[0].set_ylim(1e-17, 1)
     panels[0].set(yscale="log", ylabel="max. error")
