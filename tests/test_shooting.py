@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from fracbvp import ConvergenceError, Problem, Robin, solve
+from fracbvp._shooting import driver
 from fracbvp._shooting.reduction import Shooter
 from fracbvp.paper.examples import example
 from manufactured import true_error, with_solution
@@ -87,6 +88,17 @@ def test_error_estimate_has_the_size_of_the_error(method, n, terms):
     assert 0.3 < solution.error_estimate / true_error(solution, exact) < 5
 
 
+@both_methods
+@pytest.mark.parametrize("n", [100, 900, 2048])
+def test_the_result_is_the_schemes_own_whatever_shortcuts_led_to_it(method, n):
+    problem = example(1, 0.4, 1.7).problem
+    solution = solve(problem, method=method, n=n, s0=0.2)
+    shooter = Shooter(problem, ORDER[method] - 1, n, False)
+    shot = shooter.shoot(solution.dy[0])
+    assert abs(shot.F) < 1e-12
+    np.testing.assert_allclose(solution.y, shot.u[shooter.scheme.nodes, 0], rtol=0, atol=2e-13)
+
+
 def test_error_estimate_is_computed_only_when_read():
     problem, calls = smooth()[0], []
     counted = replace(problem, f=lambda t, y, w: (calls.append(t), problem.f(t, y, w))[1])
@@ -102,6 +114,15 @@ def test_error_estimate_is_computed_only_when_read():
 def test_without_n_the_grid_is_refined_to_tol(method):
     problem, exact = smooth()
     assert true_error(solve(problem, method=method, tol=1e-6), exact) < 1e-6
+
+
+def test_the_finest_automatic_grid_is_accepted_if_its_estimate_meets_tol(monkeypatch):
+    monkeypatch.setattr(driver, "_MAX_AUTOMATIC_N", 256)
+    problem, exact = smooth()
+    error = true_error(solve(problem, method="newton", n=256), exact)
+    assert len(solve(problem, method="newton", tol=1.5 * error).t) == 257
+    with pytest.raises(ConvergenceError, match="out of newton's reach"):
+        solve(problem, method="newton", tol=error / 2)
 
 
 def test_a_tol_that_n_cannot_meet_is_refused():

@@ -122,7 +122,8 @@ class Grids:
             if level and len(levels) == 3:
                 error, order = self._middle_error(*levels)
                 estimate = error / 2**order + level.floor
-                if 2 * estimate <= tol:  # the margin covers an order that is still settling
+                margin = 2 if n < _MAX_AUTOMATIC_N else 1  # for an order that is still settling
+                if margin * estimate <= tol:
                     self.check_not_singular(level, levels[-2])
                     return self.solution(level, estimate)
                 needed = n * (2 * estimate / tol) ** (1 / order)

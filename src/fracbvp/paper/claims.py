@@ -90,7 +90,7 @@ def _parity(cells: pd.DataFrame) -> Finding:
 def _cpu_ratio(method: str, low: float, high: float, cells: pd.DataFrame) -> Finding:
     times = cells[cells["quantity"] == "time"]
     total = times[times["N"] == times["N"].max()].groupby("method")["value"].sum()
-    ratio = total[method] / total["mids"]
+    ratio = round(total[method] / total["mids"], 2)
     return Finding(bool(low <= ratio < high), f"Measured time ratio: {ratio:.2f}.")
 
 
