@@ -3,8 +3,11 @@
 import os
 import shutil
 import sys
+from contextlib import chdir, suppress
 from pathlib import Path
 
+from fracbvp._files.errors import InputError
+from fracbvp.paper.committed import committed
 from fracbvp.paper.config import load_config
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -27,6 +30,11 @@ def copy_project(target):
             shutil.copytree(ROOT / name, target / name, ignore=shutil.ignore_patterns(*_GENERATED))
         else:
             shutil.copy(ROOT / name, target)
+    # A run with another config may have overwritten the checkout's results.
+    with chdir(ROOT), suppress(InputError):
+        for name in ("comparison", "reproduced", "corrected"):
+            path = Path(f"results/{name}.csv")
+            (target / path).write_text(committed(path).read(), encoding="utf-8")
     return target
 
 
