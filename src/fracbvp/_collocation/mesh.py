@@ -133,8 +133,7 @@ class Mesh:
 
     def enriched(self, more_points: int, levels: int) -> "Mesh":
         """Finer in both ways that the error falls: in degree, and in depth after each origin."""
-        at_origin = (self.edges[:-1, None] == self.origins).any(axis=1)
-        deeper = self.split(at_origin * float(levels))
+        deeper = self.split(np.isin(self.edges[:-1], self.origins) * float(levels))
         return replace(deeper, points=self.points + more_points)
 
     def broadened(self, count: int) -> "Mesh":

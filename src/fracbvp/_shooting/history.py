@@ -85,8 +85,7 @@ class History:
         self._store = np.einsum("ien,ie->en", weights.origin[:, :, first:], started[:degree])
         self._store += u0[:, None]
         for j, f_j in enumerate(started[degree:], start=1):
-            for row in range(d):  # one at a time, to spare memory
-                self._store[row] += weights.kernel[row, first - j : nodes - j] * f_j[row]
+            self._store += weights.kernel[:, first - j : nodes - j] * f_j[:, None]
 
         self.near = convolution.near.copy()
         self.window = np.ones(self.near.shape[2])
