@@ -10,7 +10,7 @@ from .._files.errors import located
 from .._files.output import write_files
 from .._files.problem_file import read_problem
 from .._solution import ConvergenceError
-from .arguments import overrides, parsed
+from .arguments import STDOUT, overrides, parsed
 from .converge import run_converge
 from .solve import run_solve
 
@@ -24,6 +24,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         run = run_solve if options.command == "solve" else run_converge
         with located(options.file), np.errstate(all="ignore"):
             shown, files = run(posed, options)
+        shown = str(files.pop(STDOUT, shown))  # an output named - takes the summary's place
         write_files(files)
         encoding = sys.stdout.encoding or "utf-8"
         print(shown.encode(encoding, "replace").decode(encoding), end="", flush=True)

@@ -10,7 +10,6 @@ from .._shooting.reduction import DEGREES
 from .._solution import ConvergenceError
 from .._study.cells import DIVERGED, cells_csv
 from .._study.sweep import sweep
-from .arguments import STDOUT
 from .progress import progress_line
 
 if TYPE_CHECKING:
@@ -29,7 +28,7 @@ def run_converge(posed: ProblemFile, options: Namespace) -> tuple[str, dict[Path
     methods = [options.method] if options.method else list(DEGREES)
     starts = [] if options.s0 is None else [options.s0]
     with progress_line() as progress:
-        found = sweep(name, posed, methods, sorted(set(options.sizes)), starts, progress)
+        found = sweep(name, posed, methods, options.sizes, starts, progress)
     if all(cell.status == DIVERGED for cell in found.cells):
         raise ConvergenceError(
             "shooting diverged on every grid. The problem may have no solution. Try another "
@@ -56,8 +55,6 @@ def run_converge(posed: ProblemFile, options: Namespace) -> tuple[str, dict[Path
             files[options.plot] = rendered(convergence_figure(cells, title), options.plot)
     for note in found.notes:
         print(f"fracbvp: note: {note}", file=sys.stderr)
-    if STDOUT in files:
-        return str(files.pop(STDOUT)), files
     return f"{title}\n\n{_text_table(arranged(cells, BY_METHOD)[0])}", files
 
 

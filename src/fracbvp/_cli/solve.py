@@ -13,7 +13,6 @@ from .._solution import ConvergenceError, Solution, error_scale
 from .._solve import solve
 from .._study.sweep import exact_values, start_from_guess
 from .._types import Array
-from .arguments import STDOUT
 from .progress import progress_line
 
 _SUMMARY_POINTS = 5
@@ -38,8 +37,6 @@ def run_solve(posed: ProblemFile, options: Namespace) -> tuple[str, dict[Path, s
         files[options.csv] = "t,y,dy\n" + "".join(",".join(map(repr, row)) + "\n" for row in rows)
     if options.plot:
         files[options.plot] = _plot(solution, options)
-    if STDOUT in files:
-        return str(files.pop(STDOUT)), files
     if options.json:
         record = {"method": solution.method, "error_estimate": solution.error_estimate}
         record |= {} if error is None else {"error": error}

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._equation import Equation
 from .._problem import Problem, lower_orders
 from .._solution import ConvergenceError, Solution, error_scale
 from .._types import EPS
@@ -94,7 +93,7 @@ class Grids:
             )
             raise self._failure(reason, n, curve, root.residuals)
         sample = slice(None, None, max(1, n // 64))
-        Equation(self._problem).check_gradient(t[sample], [root.u[sample, 0], root.u[sample, 1]])
+        shooter.equation.check_gradient(t[sample], [root.u[sample, 0], root.u[sample, 1]])
         if root.failure:
             raise self._failure(root.failure, n, curve, root.residuals)
         floor = root.remaining_error + 10 * EPS / root.relative_slope

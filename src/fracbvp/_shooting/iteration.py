@@ -116,8 +116,7 @@ def safeguarded_iteration(shooter: Shooter, method: str, s0: float, tol: float) 
 
 def _moved_along(shooter: Shooter, shot: Shot, u_s: Array) -> Shot:
     step = newton_step(shot.F, shooter.at_right_end(u_s))
-    u = shot.u + step * u_s
-    return Shot(shot.s + step, u, shooter.at_right_end(u) - shooter.problem.right.gamma)
+    return shooter.as_shot(shot.s + step, shot.u + step * u_s)
 
 
 def _sizes(shooter: Shooter, u_s: Array, F_s: float) -> tuple[float, float]:

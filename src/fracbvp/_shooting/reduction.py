@@ -68,7 +68,9 @@ class Shooter:
         return lambda t, u: (u[1], u[2], f(t, u[0], u[1]))
 
     def shoot(self, s: float) -> Shot:
-        u = self.scheme.solve(self.right_hand_side(), self.u0 + s * self.u0_s)
+        return self.as_shot(s, self.scheme.solve(self.right_hand_side(), self.u0 + s * self.u0_s))
+
+    def as_shot(self, s: float, u: Array) -> Shot:
         return Shot(s, u, self.at_right_end(u) - self.problem.right.gamma)
 
     def at_right_end(self, u: Array) -> float:

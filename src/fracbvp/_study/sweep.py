@@ -65,7 +65,7 @@ def sweep(
         notes.append("Shooting ignores the breakpoints, so expect a lower order.")
 
     cells = []
-    runs = [(method, s0, n) for method in methods for s0 in starts for n in sorted(sizes)]
+    runs = [(method, s0, n) for method in methods for s0 in starts for n in sorted(set(sizes))]
     for number, (method, s0, n) in enumerate(runs, start=1):
         progress(f"{number}/{len(runs)}: {method}, N = {n}")
         error = Cell(

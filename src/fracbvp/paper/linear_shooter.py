@@ -26,7 +26,7 @@ class LinearShooter(Shooter):
     def shoot(self, s: float) -> Shot:
         J, r = self._system
         u = self.scheme.solve_linear(lambda at: (J[at], r[at]), self.u0 + s * self.u0_s)
-        return Shot(s, u, self.at_right_end(u) - self.problem.right.gamma)
+        return self.as_shot(s, u)
 
     def linearised(self, u: Array, u_s: Array | None = None) -> Coefficients:
         J, r = self._system

@@ -6,17 +6,27 @@ from textwrap import fill
 import pandas as pd
 
 from .claims import CLAIMS, Finding
-from .comparison import CLOSE, DIFFERS, EXACT, MISPRINT, cell_name, counts, headline
+from .comparison import (
+    CLOSE,
+    DIFFERS,
+    EXACT,
+    MISPRINT,
+    ROUND_OFF,
+    TIMING,
+    cell_name,
+    counts,
+    headline,
+)
 from .known import entry_for, within_bound
 from .markdown import markdown_table
 
 _MEANINGS = (
     (EXACT, "ours rounds to the printed digits"),
-    ("round-off", "a residual printed below 1e-13, and ours below 2e-13"),
+    (ROUND_OFF, "a residual printed below 1e-13, and ours below 2e-13"),
     (CLOSE, "within 1%, or 0.02 for a rate; never for k. This is not a match"),
     (MISPRINT, "the printed rate contradicts the printed errors, and ours agrees with those"),
     (DIFFERS, "anything else"),
-    ("timing", "a CPU time: shown, not judged"),
+    (TIMING, "a CPU time: shown, not judged"),
 )
 
 
