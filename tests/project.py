@@ -6,7 +6,7 @@ import sys
 from contextlib import chdir, suppress
 from pathlib import Path
 
-from fracbvp._files.errors import InputError
+from fracbvp._errors import InputError
 from fracbvp.paper.committed import committed
 from fracbvp.paper.config import load_config
 

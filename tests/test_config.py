@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from fracbvp._files.errors import InputError
+from fracbvp._errors import InputError
 from project import configured
 
 

@@ -3,8 +3,8 @@
 The names below are the public interface; every other module may change.
 """
 
-from ._problem import Problem, Robin
-from ._solution import ConvergenceError, Solution
+from ._model.problem import Problem, Robin
+from ._model.solution import ConvergenceError, Solution
 from ._solve import solve
 
 __version__ = "0.1.0"

@@ -8,9 +8,9 @@ import numpy as np
 
 from ._checks import check_function, finite_number, finite_numbers, is_sequence
 from ._collocation.driver import solve_by_collocation
-from ._problem import Problem
+from ._model.problem import Problem
+from ._model.solution import Solution
 from ._shooting.driver import check_shootable, solve_by_shooting
-from ._solution import Solution
 from ._types import Guess
 
 METHODS = ("collocation", "newton", "halley")

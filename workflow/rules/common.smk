@@ -12,7 +12,7 @@ os.environ.update(
     PYTHONPATH=os.pathsep.join(filter(None, [SOURCE, os.environ.get("PYTHONPATH")])),
 )
 
-from fracbvp._files.errors import InputError
+from fracbvp._errors import InputError
 from fracbvp.paper.committed import keep_shipped
 from fracbvp.paper.config import TABLES, load_config, settings_of
 
@@ -65,7 +65,7 @@ def paper_code(*names):
     return code(*(f"paper/{name}" for name in names))
 
 
-CORE = code("_checks", "_equation", "_problem", "_solution", "_types", "_shooting/*")
+CORE = code("_checks", "_model/*", "_types", "_shooting/*")
 SOLVER = CORE + code("_solve", "_collocation/*")
 FRAMES = code("_study/cells", "_study/frames")
 LATEX = FRAMES + code("_study/formats", "_study/layouts", "_study/latex")

@@ -7,7 +7,7 @@ rule solve_study:
     """One problem file, over its orders, grids and starts."""
     input:
         script="workflow/scripts/solve_study.py",
-        code=SOLVER + code("_files/*", "_study/cells", "_study/sweep", "_study/studies"),
+        code=SOLVER + code("_errors", "_formula/*", "_files/*", "_study/cells", "_study/sweep", "_study/studies"),
         problem=study_file,
     output:
         cells="results/raw/studies/{study}.csv",

@@ -1,7 +1,7 @@
 import sys
 from pathlib import Path
 
-from fracbvp._files.errors import InputError
+from fracbvp._errors import InputError
 from fracbvp._study.frames import aggregate
 from fracbvp.paper.check import run_check
 

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._files.errors import located
+from .._errors import located
 from .._files.output import write_files
 from .._files.problem_file import read_problem
-from .._solution import ConvergenceError
+from .._model.solution import ConvergenceError
 from .arguments import STDOUT, overrides, parsed
 from .converge import run_converge
 from .solve import run_solve

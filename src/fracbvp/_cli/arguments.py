@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import NoReturn, TypeVar
 
 from .. import __version__
-from .._files.errors import InputError
-from .._files.formula import number
+from .._errors import InputError
+from .._formula import number
 from .._shooting.reduction import DEGREES
 from .._solve import METHODS, checked_n, checked_tol
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .._files.problem_file import ProblemFile
+from .._model.solution import ConvergenceError
 from .._shooting.reduction import DEGREES
-from .._solution import ConvergenceError
 from .._study.cells import DIVERGED, cells_csv
 from .._study.sweep import sweep
 from .progress import progress_line

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from .._files.errors import InputError
+from .._errors import InputError
 from .._files.problem_file import ProblemFile
-from .._solution import ConvergenceError, Solution, error_scale
+from .._model.solution import ConvergenceError, Solution, error_scale
 from .._solve import solve
 from .._study.sweep import exact_values, start_from_guess
 from .._types import Array

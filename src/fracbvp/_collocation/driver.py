@@ -7,9 +7,9 @@ from typing import NoReturn
 
 import numpy as np
 
-from .._equation import Equation
-from .._problem import Problem
-from .._solution import ConvergenceError, Solution, error_scale
+from .._model.equation import Equation
+from .._model.problem import Problem
+from .._model.solution import ConvergenceError, Solution, error_scale
 from .._types import EPS, Array, Guess
 from .indicators import Assessment, assess
 from .mesh import Mesh

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from numpy.polynomial import legendre
 
-from .._solution import error_scale
+from .._model.solution import error_scale
 from .._types import Array
 from .mesh import gauss_rule
 from .system import Linearisation, System

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._solution import error_scale
+from .._model.solution import error_scale
 from .._types import Array
 from .system import Linearisation, System
 

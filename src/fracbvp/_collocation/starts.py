@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._equation import UserFunction
+from .._model.equation import UserFunction
 from .._types import Array, Function, Guess
 from .system import System
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg.lapack import dgetrf, dgetrs
 
-from .._equation import Equation
-from .._problem import Problem, lower_orders
+from .._model.equation import Equation
+from .._model.problem import Problem, lower_orders
 from .._types import EPS, Array
 from .integrals import derivative_matrices, derivative_values
 from .mesh import Mesh

@@ -6,11 +6,11 @@ from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any
 
-from .._problem import Problem, Robin
+from .._errors import InputError, located, shortened, unknown
+from .._formula.formula import Formula, checked_name
+from .._model.problem import Problem, Robin
 from .._solve import checked_breakpoints
 from .._types import Function
-from .errors import InputError, located, shortened, unknown
-from .formula import Formula, checked_name
 from .yaml_reader import read_mapping
 
 _REQUIRED = ("f", "alpha2", "left", "right")

@@ -8,8 +8,8 @@ from typing import Any
 
 import yaml
 
-from .errors import InputError
-from .typography import check_commas, with_plain_spaces
+from .._errors import InputError
+from .._formula.typography import check_commas, with_plain_spaces
 
 _MAX_BYTES = 200_000
 # Aliases can make a short file expand without bound.

@@ -4,7 +4,7 @@ from math import gamma
 
 import numpy as np
 
-from .._problem import Problem, lower_orders
+from .._model.problem import Problem, lower_orders
 from .._types import Array
 
 

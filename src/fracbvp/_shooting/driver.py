@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._problem import Problem, lower_orders
-from .._solution import ConvergenceError, Solution, error_scale
+from .._model.problem import Problem, lower_orders
+from .._model.solution import ConvergenceError, Solution, error_scale
 from .._types import EPS
 from .dense import GridCurve
 from .iteration import BLOWN_UP, safeguarded_iteration

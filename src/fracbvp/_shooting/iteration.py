@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from .._solution import error_scale
+from .._model.solution import error_scale
 from .._types import EPS, Array
 from .reduction import Shooter, Shot
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._equation import Equation
-from .._problem import Problem, lower_orders
+from .._model.equation import Equation
+from .._model.problem import Problem, lower_orders
 from .._types import Array
 from .predictor_corrector import Coefficients, RightHandSide, Scheme
 from .start_up import StartUp

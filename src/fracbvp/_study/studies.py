@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from .._files.problem_file import read_problem
+from .._model.solution import ConvergenceError
 from .._shooting.reduction import DEGREES
-from .._solution import ConvergenceError
 from .formats import with_text
 from .latex import escaped, latex_table, math_number
 from .layouts import BY_ORDERS

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._files.errors import InputError
+from .._errors import InputError
 from .._files.problem_file import ProblemFile
-from .._problem import lower_orders
+from .._model.problem import lower_orders
+from .._model.solution import ConvergenceError, Solution, error_scale
 from .._shooting.driver import Grids, check_shootable
-from .._solution import ConvergenceError, Solution, error_scale
 from .._solve import solve
 from .._types import Array
 from .cells import DIVERGED, Cell, with_rates

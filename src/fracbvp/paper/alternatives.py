@@ -7,7 +7,7 @@ from math import gamma
 
 import numpy as np
 
-from .._problem import Problem, Robin
+from .._model.problem import Problem, Robin
 from .._shooting.predictor_corrector import RightHandSide
 from .._shooting.start_up import Stage, predict_twice, value_before_origin
 from .._shooting.weights import constant_rule, linear_rule, midpoint_quadratic_rule

@@ -13,7 +13,7 @@ from math import gamma
 
 import numpy as np
 
-from .._problem import Problem
+from .._model.problem import Problem
 from .._shooting.reduction import Shot
 from .._types import Array
 from .examples import LinearTerms

@@ -6,7 +6,7 @@ import subprocess
 from collections.abc import Iterable
 from pathlib import Path
 
-from .._files.errors import InputError
+from .._errors import InputError
 
 # A download without git keeps its shipped files here, from before its first run.
 _KEPT = Path("results/as-shipped")

@@ -8,9 +8,9 @@ from typing import Any
 import jsonschema
 import yaml
 
-from .._files.errors import InputError, located, shortened, unknown
-from .._files.formula import number
+from .._errors import InputError, located, shortened, unknown
 from .._files.yaml_reader import read_mapping
+from .._formula import number
 
 Config = dict[str, Any]
 

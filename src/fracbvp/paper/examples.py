@@ -14,7 +14,7 @@ from typing import Any
 import mpmath
 import numpy as np
 
-from .._problem import Problem, Robin
+from .._model.problem import Problem, Robin
 from .._types import Array, Function
 
 # At t = 1e-7 the deepest cancellation, Example 3's, costs 30 digits. Below that the terms are

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from .._files.errors import InputError
+from .._errors import InputError
 from .._study.cells import KEY
 from .._study.frames import read_frame
 

@@ -6,7 +6,7 @@ z = (gamma1 - a1 s)/b1 + J^(alpha2-1) forcing + J^(alpha2-1) [c y + b z]
 
 import numpy as np
 
-from .._problem import Problem
+from .._model.problem import Problem
 from .._shooting.reduction import Shot, system_orders
 from .._types import Array
 from .examples import LinearTerms

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from .._files.errors import InputError
+from .._errors import InputError
 from .._study.cells import KEY, OK
 from .._study.frames import read_frame
 

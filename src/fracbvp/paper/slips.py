@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._problem import Problem
+from .._model.problem import Problem
 from .._shooting.predictor_corrector import Coefficients, Scheme
 from .._shooting.reduction import Shooter
 from .._shooting.weights import Weights, interval_weights

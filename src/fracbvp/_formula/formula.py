@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
+from .._errors import InputError, shortened, unknown
 from .._types import Function
-from .errors import InputError, shortened, unknown
 from .typography import check_commas, with_plain_symbols
 
 MAX_LENGTH, MAX_DEPTH = 2000, 100

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from scipy.special import erfcx
 
-from fracbvp._files.errors import InputError
-from fracbvp._files.formula import Formula
-from fracbvp._files.mittag_leffler import mittag_leffler
+from fracbvp._errors import InputError
+from fracbvp._formula.formula import Formula
+from fracbvp._formula.mittag_leffler import mittag_leffler
 
 
 def at(text, t):

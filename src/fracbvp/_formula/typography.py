@@ -2,7 +2,7 @@
 
 import re
 
-from .errors import InputError
+from .._errors import InputError
 
 _SPACES = str.maketrans(
     dict.fromkeys("\u00a0\u2002\u2003\u2007\u2009\u200a\u202f\u3000", " ")

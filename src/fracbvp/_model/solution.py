@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, Protocol, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import finite_number
-from ._problem import Problem
-from ._types import EPS, Array
+from .._checks import finite_number
+from .._types import EPS, Array
+from .problem import Problem
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from fracbvp import Problem, Robin
-from fracbvp._files.errors import InputError
+from fracbvp._errors import InputError
 from fracbvp._files.problem_file import read_problem
 
 TEXT = """\

@@ -6,8 +6,8 @@ import numpy as np
 import pymittagleffler
 from scipy.special import rgamma
 
+from .._errors import InputError
 from .._types import Function
-from .errors import InputError
 
 MIN_ALPHA, MAX_ALPHA, MAX_BETA = 0.1, 2.0, 5.0
 # Within this radius the series reaches round-off, and the library's closed forms cancel.

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
-from ._checks import check_function, finite_number, finite_numbers, is_sequence
-from ._types import Function
+from .._checks import check_function, finite_number, finite_numbers, is_sequence
+from .._types import Function
 
 # Below this, floating point cannot place a grid between a and b.
 _MIN_RELATIVE_LENGTH = 1e-8

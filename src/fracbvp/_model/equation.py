@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ._problem import Problem, w_partials
-from ._types import EPS, Array, Function
+from .._types import EPS, Array, Function
+from .problem import Problem, w_partials
 
 # The steps that balance truncation against round-off in central differences.
 _FIRST_STEP = EPS ** (1 / 3)

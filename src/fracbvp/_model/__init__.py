@@ -1,0 +1,1 @@
+"""What a user poses and gets back: problems, systems and their solutions."""
