@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 from .._files.problem_file import ProblemFile
 from .._model.solution import ConvergenceError
+from .._progress import progress_line
 from .._shooting.reduction import DEGREES
 from .._study.cells import DIVERGED, cells_csv
 from .._study.sweep import sweep
-from .progress import progress_line
 
 if TYPE_CHECKING:
     from .._study.layouts import Block

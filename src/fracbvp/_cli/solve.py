@@ -10,10 +10,10 @@ import numpy as np
 from .._errors import InputError
 from .._files.problem_file import ProblemFile
 from .._model.solution import ConvergenceError, Solution, error_scale
+from .._progress import progress_line
 from .._solve import solve
 from .._study.sweep import exact_values, start_from_guess
 from .._types import Array
-from .progress import progress_line
 
 _SUMMARY_POINTS = 5
 

@@ -173,10 +173,12 @@ class _Refinement:
         raise ConvergenceError(f"collocation failed: {message}", last_iterate)
 
     def _solution(self, result: _Result, estimate: float) -> Solution:
-        return Solution(self._problem, "collocation", result.curve, result.residuals, estimate)
+        return Solution(
+            self._problem, "collocation", {"y": result.curve}, result.residuals, estimate
+        )
 
     def _unconverged(self, curve: PiecewiseCurve, iterate: Iterate) -> Solution:
-        return Solution(self._problem, "collocation", curve, iterate.residuals, math.inf)
+        return Solution(self._problem, "collocation", {"y": curve}, iterate.residuals, math.inf)
 
     def _change(self, system: System, u: Array) -> float:
         if self._latest is None:

@@ -103,6 +103,7 @@ class PiecewiseCurve:
 
     def __init__(self, problem: Problem, mesh: Mesh, u: Array) -> None:
         self._problem, self.mesh, self.u = problem, mesh, u
+        self.order = problem.alpha2
 
     def grid(self) -> Array:
         a, b = self._problem.interval

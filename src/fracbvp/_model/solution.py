@@ -1,6 +1,6 @@
 """What ``solve`` returns, and what it raises when it has no answer."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Protocol, overload
 
@@ -8,15 +8,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import finite_number
+from .._errors import unknown
 from .._types import EPS, Array
-from .problem import Problem
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+# Dashes tell the curves apart in greyscale too.
+_DASHES = ("-", "--", "-.", ":")
+
 
 class Curve(Protocol):
-    """A method's approximation to y."""
+    """A method's approximation to one function."""
+
+    @property
+    def order(self) -> float:
+        """That of its highest derivative."""
 
     def grid(self) -> Array:
         """Its own points, from a to b."""
@@ -26,11 +33,16 @@ class Curve(Protocol):
 
 
 class Solution:
-    """A solution on ``[a, b]``; call it for y. ``solve`` makes these, users do not.
+    """A solution on ``[a, b]``. ``solve`` makes these, users do not.
+
+    ``solution["u"]`` is the solution of one function. Call that for its values; with only one
+    function, call the solution itself.
 
     Attributes:
-        problem: the problem that was solved.
+        problem: the ``Problem`` or ``System`` that was solved.
         method: the method's name.
+        names: the functions' names; a ``Problem`` has ``"y"``.
+        parameters: the value of each parameter that is a number, solved for or given.
         t, y, dy: the method's own points from a to b, and y and y' there.
         residuals: the size of the residual at each iterate: on the last grid for shooting, on
             one mesh after another for collocation.
@@ -38,21 +50,37 @@ class Solution:
 
     def __init__(
         self,
-        problem: Problem,
+        problem: Any,
         method: str,
-        curve: Curve,
-        residuals: Sequence[float],
+        curves: Mapping[str, Curve],
+        residuals: ArrayLike,
         error_estimate: float | Callable[[], float],
+        parameters: Mapping[str, float] | None = None,
     ) -> None:
         self.problem = problem
         self.method = method
+        self.names: Sequence[str] = tuple(curves)
+        self.parameters = dict(parameters or {})
         self.residuals: Array = np.array(residuals, dtype=float)
-        self._curve = curve
+        self._curves = dict(curves)
         self._error_estimate = error_estimate
+
+    def __getitem__(self, name: str) -> "Solution":
+        if name not in self._curves:
+            raise KeyError(str(unknown("function", str(name), self.names)))
+        if len(self.names) == 1:
+            return self
+        curves = {name: self._curves[name]}
+        return Solution(
+            self.problem, self.method, curves, self.residuals, self.error_estimate, self.parameters
+        )
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.names)
 
     @cached_property
     def t(self) -> Array:
-        return self._curve.grid()
+        return self._curves[self.names[0]].grid()
 
     @cached_property
     def y(self) -> Array:
@@ -64,9 +92,10 @@ class Solution:
 
     @property
     def error_estimate(self) -> float:
-        """The max. error of y over ``max(1, max|y|)``; infinite if none could be had.
+        """The largest max. error of a function y, or solved parameter, over ``max(1, max|y|)``.
 
-        The shooting methods solve on other grids when this is first read.
+        It is infinite if none could be had. The shooting methods may solve again when this is
+        first read.
         """
         if callable(self._error_estimate):
             with np.errstate(all="ignore"):
@@ -86,34 +115,46 @@ class Solution:
     @overload
     def derivative(self, t: ArrayLike, order: float = 1) -> Array: ...
     def derivative(self, t: ArrayLike, order: float = 1) -> float | Array:
-        """The Caputo derivative of y of any order from 0 to alpha2; by default y'."""
+        """The Caputo derivative of y of any order from 0 to its highest; by default y'."""
+        if len(self.names) > 1:
+            raise TypeError(
+                f"the solution holds {', '.join(self.names)}: "
+                f"choose one, as in solution[{self.names[0]!r}]"
+            )
+        curve = self._curves[self.names[0]]
         order = finite_number("order", order)
-        if not 0 <= order <= self.problem.alpha2:
-            raise ValueError(f"order must lie in [0, {self.problem.alpha2}], got {order}")
+        if not 0 <= order <= curve.order:
+            raise ValueError(f"order must lie in [0, {curve.order}], got {order}")
         points = self._checked_points(t)
         with np.errstate(all="ignore"):
-            values = self._curve.derivative(points.ravel(), order).reshape(points.shape)
-        return float(values) if values.ndim == 0 else values
+            values = curve.derivative(points.ravel(), order).reshape(points.shape)
+        return values.item() if values.ndim == 0 else values
 
     def plot(self, ax: "Axes | None" = None, **line_options: Any) -> "Axes":
-        """Draw y on the given Matplotlib axes, or on new ones, and return the axes."""
+        """Draw each function on the given Matplotlib axes, or on new ones, and return the axes."""
         if ax is None:
             import matplotlib.pyplot as plt
 
             ax = plt.subplots()[1]
-        # The method's own points crowd where y changes fast.
-        own = self.t[:: max(1, len(self.t) // 2000)]
-        t = np.union1d(np.linspace(*self.problem.interval, 400), own)
-        ax.plot(t, self(t), **line_options)
-        ax.set(xlabel="t", ylabel="y(t)")
+        t, variable = plot_points(self), variable_of(self.problem)
+        several = len(self.names) > 1
+        dashed = several and not {"linestyle", "ls"} & line_options.keys()
+        for index, name in enumerate(self.names):
+            style: dict[str, Any] = {"label": name} if several else {}
+            style |= {"linestyle": _DASHES[index % len(_DASHES)]} if dashed else {}
+            ax.plot(t, self[name](t), **style | line_options)
+        ax.set(xlabel=variable, ylabel="" if several else f"{self.names[0]}({variable})")
+        if several:
+            ax.legend()
         return ax
 
     def __repr__(self) -> str:
         estimate = self._error_estimate
         shown = "not computed yet" if callable(estimate) else f"{estimate:.1e}"
         a, b = self.problem.interval
+        names = f" of {', '.join(self.names)}" if self.names != ("y",) else ""
         return (
-            f"<Solution on [{a:g}, {b:g}] by {self.method}: {len(self.t)} points, "
+            f"<Solution{names} on [{a:g}, {b:g}] by {self.method}: {len(self.t)} points, "
             f"error estimate {shown}>"
         )
 
@@ -143,6 +184,20 @@ class ConvergenceError(RuntimeError):
     def __reduce__(self) -> tuple[Any, ...]:
         # The iterate holds the user's f, which may not cross a process pool.
         return type(self), self.args
+
+
+def curves_of(solution: Solution) -> dict[str, Curve]:
+    return solution._curves
+
+
+def variable_of(problem: Any) -> str:
+    return str(getattr(problem, "variable", "t"))
+
+
+def plot_points(solution: Solution) -> Array:
+    """The method's own points crowd where the solution changes fast."""
+    own = solution.t[:: max(1, len(solution.t) // 20_000)]
+    return np.union1d(np.linspace(*solution.problem.interval, 400), own)
 
 
 def error_scale(y: Array) -> float:

@@ -13,6 +13,7 @@ class GridCurve:
 
     def __init__(self, problem: Problem, t: Array, u: Array) -> None:
         self._t, self._u = t, u
+        self.order = problem.alpha2
         (self._alpha1,) = lower_orders(problem)
 
     def grid(self) -> Array:

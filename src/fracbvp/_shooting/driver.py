@@ -140,7 +140,7 @@ class Grids:
         return Solution(
             self._problem,
             self._method,
-            level.curve,
+            {"y": level.curve},
             level.residuals,
             (lambda: self._error_estimate(level)) if estimate is None else estimate,
         )
@@ -225,7 +225,7 @@ class Grids:
         return ConvergenceError(
             f"{self._method} shooting failed with n = {n}: {reason}. The problem may have no "
             "solution. Try another s0, a larger n, or method='collocation'.",
-            Solution(self._problem, self._method, curve, residuals, math.inf),
+            Solution(self._problem, self._method, {"y": curve}, residuals, math.inf),
         )
 
 
