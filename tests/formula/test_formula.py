@@ -49,18 +49,18 @@ def test_meaning_on_floats_and_arrays(text, expected):
         ("(t + 1)(t - 1)", "is missing"),
         ("0,5*t", "comma"),
         ("sin(0,5)", "comma"),
-        ("sin t", "not a number or a formula"),
+        ("sin t", "write sin"),
         ("sinn(t)", "Did you mean 'sin'"),
         ("x", "unknown name"),
-        ("t'", "write w"),
+        ("t'", "not allowed"),
         ("(t", "brackets"),
         ("1/0", "undefined"),
         ("9^9^9^9", "too large"),
         ("9" * 400, "too large"),
-        ("t+" * 1500 + "t", "longer than"),
+        ("t+" * 15000 + "t", "longer than"),
         ("-" * 500 + "t", "deep"),
         ("(" * 500 + "t" + ")" * 500, "deep"),
-        ("__import__('os')", "not allowed"),
+        ("__import__('os')", "a prime must follow"),
         ("t.real", "not allowed"),
         ("open(t)", "unknown function"),
         ("[t for t in t]", "not allowed"),
@@ -76,7 +76,7 @@ def test_refusals_name_the_cause(text, cause):
 
 def test_mittag_leffler_at_large_negative_arguments():
     x = np.array([0.1, 1, 28, 1e3, 1e6])
-    np.testing.assert_allclose(mittag_leffler(0.5)(-x), erfcx(x), rtol=1e-12)
+    np.testing.assert_allclose(mittag_leffler(0.5, 1, -x), erfcx(x), rtol=1e-12)
 
 
 def test_mittag_leffler_against_its_series():
@@ -88,4 +88,4 @@ def test_mittag_leffler_against_its_series():
         with mpmath.workdps(50):
             a, terms = mpmath.mpf(alpha), range(int(170 / alpha))
             exact = float(sum(mpmath.mpf(z) ** k * mpmath.rgamma(a * k + beta) for k in terms))
-        assert mittag_leffler(alpha, beta)(z) == pytest.approx(exact, rel=1e-12, abs=1e-13)
+        assert mittag_leffler(alpha, beta, z) == pytest.approx(exact, rel=1e-12, abs=1e-13)

@@ -1,133 +1,115 @@
-"""Problem files; docs/problem-files.md describes the format."""
+"""Problem files, in either form; docs/problem-files.md describes them."""
 
+import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
-from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any
 
 from .._errors import InputError, located, shortened, unknown
-from .._formula.formula import Formula, checked_name
-from .._model.problem import Problem, Robin
-from .._solve import checked_breakpoints
+from .._formula.typography import name_among
+from .._model.problem import Problem
+from .._model.system import System, function_names, function_of_t, understood
 from .._types import Function
+from . import equations_form, f_form
+from .entries import Entries, parameters_in
 from .yaml_reader import read_mapping
 
-_REQUIRED = ("f", "alpha2", "left", "right")
-_OPTIONAL = ("alpha1", "interval", "parameters", "exact", "guess", "breakpoints")
+_SHARED = ("interval", "parameters", "exact", "guess", "breakpoints")
+_MAY_BE_EMPTY = ("parameters", "breakpoints", "solve_for")
 _ORDERS = ("alpha1", "alpha2")
 
 
 @dataclass(frozen=True)
 class ProblemFile:
-    problem: Problem
-    exact: Function | None
-    guess: Function | None
+    """For a System, ``exact`` and ``guess`` map the names of some functions to functions of t."""
+
+    problem: Problem | System
+    exact: Any
+    guess: Any
     breakpoints: list[float]
+
+    def exact_by_name(self) -> Mapping[str, Function]:
+        return {"y": self.exact} if callable(self.exact) else self.exact or {}
 
 
 def read_problem(path: Path, overrides: Mapping[str, str] | None = None) -> ProblemFile:
     """``overrides`` replaces orders and parameters, by name, with other formulas."""
     with located(path):
         content = read_mapping(path)
+        form = equations_form if _has_equations(content) else f_form
         for key, value in content.items():
-            if key not in _REQUIRED + _OPTIONAL:
-                raise unknown("key", key, _REQUIRED + _OPTIONAL)
-            if value is None and key not in ("parameters", "breakpoints"):
+            if key not in form.KEYS + _SHARED:
+                raise unknown("key", key, dict.fromkeys(form.KEYS + _SHARED + equations_form.KEYS))
+            if value is None and key not in _MAY_BE_EMPTY:
                 raise InputError(f"{key} has no value")
-        with located("parameters"):
-            parameters = _parameters(content.get("parameters") or {})
+        parameters, orders = parameters_in(content), {}
         for name, value in (overrides or {}).items():
-            if name in _ORDERS:
-                content[name] = value
-            elif checked_name(name) in parameters:
-                parameters[checked_name(name)] = value
+            if name in _ORDERS and (form is f_form or name not in parameters):
+                orders[name] = value
+            elif meant := name_among(name, parameters):
+                parameters[meant] = value
             else:
                 raise unknown("parameter", name, parameters)
-        for key in _REQUIRED:
-            if key not in content:
+        for key in form.REQUIRED:
+            if key not in content | orders:
                 raise InputError(f"the key {key!r} is missing")
-        return _built(content, parameters)
+        if form is f_form:
+            problem, entries = f_form.problem_in(content | orders, parameters)
+            exact, guess = entries.function("exact"), entries.function("guess")
+            return ProblemFile(problem, exact, guess, entries.breakpoints(problem.interval))
+        try:
+            return _with_system(content, equations_form.system_in(content, parameters, orders))
+        except InputError as error:
+            raise InputError(f"{error}{_note_on_quotes(path)}") from None
 
 
-def _parameters(given: Any) -> dict[str, Any]:
+def _has_equations(content: Mapping[str, Any]) -> bool:
+    new = [key for key in content if key in equations_form.KEYS]
+    old = [key for key in content if key in f_form.KEYS]
+    if new and old:
+        raise InputError(
+            f"the keys {new[0]!r} and {old[0]!r} belong to two forms of file. Give either "
+            "equations and conditions, with any orders among the parameters, or f, alpha2, left "
+            "and right"
+        )
+    return not old
+
+
+def _with_system(content: Mapping[str, Any], system: System) -> ProblemFile:
+    entries = Entries(content, understood(system).statement.parameters)
+    exact, guess = (_functions(system, key, content.get(key)) for key in ("exact", "guess"))
+    return ProblemFile(system, exact, guess, entries.breakpoints(system.interval))
+
+
+def _functions(system: System, key: str, given: Any) -> dict[str, Function] | None:
+    names = function_names(system)
+    if given is None:
+        return None
+    if isinstance(given, str) and (len(names) == 1 or key == "guess"):
+        given = dict.fromkeys(names, given)
     if not isinstance(given, dict):
-        raise InputError(f"expected names and values, as in {{lam: 2}}, got {shortened(given)}")
-    for name, value in given.items():
-        if value is None:  # what YAML makes of {lam: 2,5} and {lam:2}
-            raise InputError(
-                f"{name!r} has no value. Write 'name: value' with a space, and decimals with a "
-                "point, not a comma"
+        example = f"{{{', '.join(f'{name}: ...' for name in names[:3])}}}"
+        raise InputError(
+            f"{key}: expected formulas by name, as in {example}, got {shortened(given)}"
+        )
+    functions = {}
+    for name, text in given.items():
+        if (meant := name_among(name, names)) is None:
+            advice = " A parameter's guess is its value in parameters." * (
+                name in system.parameters
             )
-    return {checked_name(name): value for name, value in given.items()}
+            advice += " Inside {...}, quote a formula that holds a comma." * (text is None)
+            raise InputError(f"{key}: {unknown('function', name, names)}{advice}")
+        with located(f"{key}.{name}" if len(names) > 1 else key):
+            functions[meant] = function_of_t(system, text)
+    return functions or None
 
 
-def _built(content: dict[str, Any], parameters: dict[str, Any]) -> ProblemFile:
-    alpha1 = content.get("alpha1", "1")
-    if isinstance(alpha1, list) and len(alpha1) == 1:
-        (alpha1,) = alpha1
-    several = isinstance(alpha1, list)
-    variables = ["t", "y", *([f"w{i + 1}" for i in range(len(alpha1))] if several else ["w"])]
-    for name in parameters:
-        if name in (*variables, *_ORDERS, "pi"):
-            raise InputError(f"parameters: the name {name!r} is taken")
-    orders = {"alpha2": content["alpha2"]} | ({} if several else {"alpha1": alpha1})
-    constants = _resolved(orders | parameters)
-
-    def numbers(key: str, given: Any, form: str, count: int | None = None) -> list[float]:
-        with located(key):
-            items = given if isinstance(given, list) else [given]
-            values = [Formula(item).value(constants) for item in items if isinstance(item, str)]
-            if len(values) != len(items) or count not in (None, len(values)):
-                hint = "; decimals take a point, not a comma" if len(values) > (count or 0) else ""
-                raise InputError(f"expected {form}, got {shortened(given)}{hint}")
-            return values
-
-    def function(key: str, names: list[str]) -> Function | None:
-        with located(key):
-            return Formula(content[key]).function(names, constants) if key in content else None
-
-    def condition(key: str) -> Robin:
-        coefficients = numbers(key, content[key], "[a, b, gamma] for a*y + b*y' = gamma", 3)
-        with located(key):
-            return Robin(*coefficients)
-
-    a, b = numbers("interval", content.get("interval", ["0", "1"]), "[a, b]", 2)
-    alpha1 = numbers("alpha1", alpha1, "a list of orders") if several else constants["alpha1"]
-    f = function("f", variables)
-    assert f is not None
-    problem = Problem(
-        f,
-        alpha1=alpha1,
-        alpha2=constants["alpha2"],
-        interval=(a, b),
-        left=condition("left"),
-        right=condition("right"),
-    )
-    points = numbers("breakpoints", content.get("breakpoints") or [], "a list of points")
-    return ProblemFile(
-        problem,
-        exact=function("exact", ["t"]),
-        guess=function("guess", ["t"]),
-        breakpoints=checked_breakpoints(points, problem),
-    )
-
-
-def _resolved(definitions: Mapping[str, Any]) -> dict[str, float]:
-    """Orders and parameters may be defined by one another, in any order."""
-    keys = {name: name if name in _ORDERS else f"parameters.{name}" for name in definitions}
-    formulas = {}
-    for name, text in definitions.items():
-        with located(keys[name]):
-            formulas[name] = Formula(text)
-    needs = {name: formula.names() & formulas.keys() for name, formula in formulas.items()}
-    try:
-        order = list(TopologicalSorter(needs).static_order())
-    except CycleError as error:
-        cycle = error.args[1]
-        raise InputError(f"{keys[cycle[0]]} is defined by itself: {' -> '.join(cycle)}") from None
-    constants: dict[str, float] = {}
-    for name in order:
-        with located(keys[name]):
-            constants[name] = formulas[name].value(constants)
-    return constants
+def _note_on_quotes(path: Path) -> str:
+    with suppress(OSError):
+        text = path.read_bytes() if path.is_file() else b""
+        if re.search(rb"[-:\[,] *'[^'\n]+''", text.replace(b"\0", b"")):
+            return "\nInside 'single quotes' YAML reads two primes as one: use \"double quotes\"."
+    return ""

@@ -1,258 +1,197 @@
-"""Formulas. They are parsed, checked against a whitelist and interpreted: never run as code."""
+"""Formulas with their names settled and their constant parts checked. Never run as code."""
 
-import ast
-import keyword
 import math
 import re
-import unicodedata
-import warnings
-from collections.abc import Callable, Mapping, Sequence
-from functools import reduce
-from itertools import pairwise
-from typing import Any
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 
-import numpy as np
-
-from .._errors import InputError, shortened, unknown
+from .._errors import InputError, unknown
 from .._types import Function
-from .typography import check_commas, with_plain_symbols
+from .algebra import computed, substituted
+from .functions import ARGUMENTS, CONSTANTS, MITTAG_LEFFLER, NONLOCAL, function_named
+from .parser import parse
+from .program import Program
+from .tree import Node, folded, literal, walk
+from .typography import name_among
 
-MAX_LENGTH, MAX_DEPTH = 2000, 100
-
-
-def _special(name: str) -> Function:
-    def function(x: Any) -> Any:
-        from scipy import special  # few formulas need it, and it is slow to import
-
-        return getattr(special, name)(x)
-
-    return function
+_NOT_DIFFERENTIATED = "A name is an unknown function only if an equation differentiates it."
 
 
-def _where(condition: Any, if_true: Any, if_false: Any) -> Any:
-    return np.where(condition != 0, if_true, if_false)[()]
+@dataclass(frozen=True)
+class Scope:
+    """What the names in a formula may stand for."""
+
+    variables: Sequence[str] = ()
+    numbers: Collection[str] = ()
+    functions: Mapping[str, Function] = field(default_factory=dict)  # the user's, in Python
+    unknowns: Sequence[str] | None = None  # None where there is no calculus
+
+    def resolved(self, tree: Node) -> Node:
+        """Each name as the scope spells it, with an unknown function as its derivative 0."""
+        return folded([tree], self._resolved)[tree]
+
+    def _resolved(self, node: Node, args: list[Node]) -> Node:
+        if node.op == "name":
+            return self._named(node)
+        if node.op == "apply":
+            return self._applied(node, args)
+        if node.op in NONLOCAL and self.unknowns is None:
+            hint = " (for y', set alpha1 to 1 and write w)" if "y" in self.variables else ""
+            raise node.error(f"a derivative or an integral is not allowed here{hint}")
+        if node.op == "at":
+            return self._sampled(node, *args)
+        if node.op in ("D", "J") and self._varies(args[0]):
+            raise args[0].error("expected a fixed order: a number, or a formula in the parameters")
+        value = self._differentiated(node) if node.op == "D" else node.value
+        return Node(node.op, tuple(args), value, node.place)
+
+    def _meant(self, name: str) -> str | None:
+        known = [*self.variables, *self.numbers, *self.functions, *(self.unknowns or ())]
+        return name_among(name, known)
+
+    def _named(self, node: Node) -> Node:
+        name = self._meant(node.value)
+        if node.value in CONSTANTS and name != node.value:
+            return Node("number", (), CONSTANTS[node.value], node.place)
+        if name in (self.unknowns or ()):
+            return Node("D", (literal(0),), name, node.place)
+        if name in self.functions or (name is None and function_named(node.value)):
+            raise node.error(f"{node.value} is a function: write {node.value}(...)")
+        if name is None:
+            known = [*self.variables, *(self.unknowns or ()), *self.numbers, *CONSTANTS]
+            raise node.error(f"{unknown('name', node.value, known)}{self._advice(node.value)}")
+        return Node("name", (), name, node.place)
+
+    def _advice(self, name: str) -> str:
+        if self.unknowns is None:
+            return ""
+        if re.fullmatch(r"[DJ](_.*|[^\x00-\x7f].*)?|d.", name):
+            return " Derivatives are written u' or D^0.5 u, and integrals J^0.5 u."
+        if name in ("t", "x", "r", "z", "s"):
+            return f" If it is the independent variable, set variable to {name!r}."
+        return f" Give a number's value in parameters. {_NOT_DIFFERENTIATED}"
+
+    def _differentiated(self, node: Node) -> str:
+        name = self._meant(node.value)
+        if name is not None and name in (self.unknowns or ()):
+            return name
+        if node.args[0].is_number(0) and (name or function_named(node.value)):
+            raise node.error("expected an unknown function here: put an integrand in brackets")
+        if name is None:
+            error = unknown("function", node.value, self.unknowns or ())
+            raise node.error(f"{error} {_NOT_DIFFERENTIATED}")
+        kind = "the variable" if name in self.variables else "a parameter"
+        raise node.error(f"{name} is {kind}, and only an unknown function can be differentiated")
+
+    def _applied(self, node: Node, args: list[Node]) -> Node:
+        name, builtin = self._meant(node.value), function_named(node.value)
+        if name in self.functions and args:
+            return Node("call", tuple(args), self.functions[name], node.place)
+        if name in (*self.functions, *(self.unknowns or ())):
+            _check_count(node, (1,))
+            return self._sampled(node, Node("D", (literal(0),), name, node.place), args[0])
+        if node.value == "integral" and self.unknowns is not None:
+            if len(args) != 1:
+                raise node.error("integral takes the integrand alone, and spans the whole interval")
+            return Node("integral", tuple(args), None, node.place)
+        if builtin is None and name is not None:
+            raise node.error(f"{name} is not a function: write {name} alone, or {name}*(...)")
+        if builtin is None:
+            calculus = [] if self.unknowns is None else [*self.unknowns, "integral"]
+            error = unknown("function", node.value, [*calculus, *self.functions, *ARGUMENTS])
+            raise node.error(f"{error} {_NOT_DIFFERENTIATED}" if calculus else error)
+        _check_count(node, ARGUMENTS[builtin])
+        if builtin != MITTAG_LEFFLER:
+            return Node(builtin, tuple(args), None, node.place)
+        if any(map(self._varies, args[:-1])):
+            raise node.error(f"{builtin} takes (alpha, z) or (alpha, beta, z), with fixed orders")
+        beta = args[1] if len(args) == 3 else literal(1)
+        return Node(builtin, (args[0], beta, args[-1]), 0, node.place)
+
+    def _sampled(self, node: Node, operand: Node, point: Node) -> Node:
+        if point.op == "name" and point.value in self.variables:
+            return Node(operand.op, operand.args, operand.value, node.place)
+        if node.value == "variable" and node.op == "at":
+            raise point.error("expected the variable here; a point follows the derivative")
+        if self._varies(point):
+            raise point.error(
+                "expected a fixed point or the variable alone: delays are not supported. For a "
+                "product, write a * before the bracket"
+            )
+        return Node("at", (operand, point), None, node.place)
+
+    def _varies(self, tree: Node) -> bool:
+        return any(
+            node.op in NONLOCAL or (node.op == "name" and node.value in self.variables)
+            for node in walk([tree])
+        )
 
 
-def _as_number(test: Function) -> Function:
-    """True is 1 and false is 0, so that sums of comparisons count."""
-    return lambda *operands: test(*operands) * 1.0
+def _check_count(node: Node, counts: tuple[int, ...]) -> None:
+    if len(node.args) not in counts:
+        raise node.error(
+            f"{node.value} takes {' or '.join(map(str, counts))} argument(s), got "
+            f"{len(node.args)}. Write decimals with a point, not a comma"
+        )
 
 
-_ELEMENTARY = "sin cos tan sinh cosh tanh exp expm1 log log1p log2 log10 sqrt cbrt abs sign floor"
-_INVERSE = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
-# name: (function, number of arguments)
-FUNCTIONS: dict[str, tuple[Function, int]] = {
-    **{name: (getattr(np, name), 1) for name in (*_ELEMENTARY.split(), "ceil")},
-    **{arc + name: (getattr(np, f"arc{name}"), 1) for name in _INVERSE for arc in ("a", "arc")},
-    **{name: (_special(name), 1) for name in ("gamma", "erf", "erfc")},
-    "ln": (np.log, 1),
-    "min": (np.minimum, 2),
-    "max": (np.maximum, 2),
-    "where": (_where, 3),
-}
-MITTAG_LEFFLER = "mittag_leffler"
-CONSTANTS = {"pi": math.pi, "π": math.pi, "e": math.e}
-_OPERATORS: dict[type, Function] = {
-    ast.Add: np.add,
-    ast.Sub: np.subtract,
-    ast.Mult: np.multiply,
-    ast.Div: np.divide,
-    ast.Pow: np.power,
-    ast.USub: np.negative,
-    ast.UAdd: np.positive,
-    ast.Lt: _as_number(np.less),
-    ast.LtE: _as_number(np.less_equal),
-    ast.Gt: _as_number(np.greater),
-    ast.GtE: _as_number(np.greater_equal),
-    ast.Eq: _as_number(np.equal),
-    ast.NotEq: _as_number(np.not_equal),
-    ast.And: _as_number(np.logical_and),
-    ast.Or: _as_number(np.logical_or),
-    ast.Not: _as_number(np.logical_not),
-}
-_NUMBER = r"(?<![\w.])(?>(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)"
-_CONNECTIVES = "(?:if|else|and|or|not)"
-# Python reserves the name that the field likes best for a parameter.
-_LAMBDA_STAND_IN = "__lambda__"
+def constant_parts(root: Node, numbers: Mapping[str, float]) -> dict[Node, float]:
+    """The value of each part that has one. It must be finite, unless no branch leads to it."""
+    values: dict[Node, float] = {}
 
-# A number, or a function of the tuple of variables.
-Term = float | Callable[[Sequence[Any]], Any]
+    def first_fault(node: Node, faults: list[InputError | None]) -> InputError | None:
+        operands = [values[operand] for operand in node.args if operand in values]
+        if node.op == "number" or (node.op == "name" and node.value in numbers):
+            values[node] = node.value if node.op == "number" else numbers[node.value]
+        elif node.op not in NONLOCAL and 0 < len(operands) == len(node.args):
+            values[node] = computed(node.op, node.value, operands)
+        if node.op == "where" and node.args[0] in values:
+            del faults[2 if values[node.args[0]] else 1]
+        if node.op == MITTAG_LEFFLER and not any(faults):
+            faults.append(_untested_orders(node, *operands[:2]))
+        if not any(faults) and not math.isfinite(values.get(node, 0)):
+            return node.error("this is undefined or too large")
+        return next(filter(None, faults), None)
+
+    if fault := folded([root], first_fault)[root]:
+        raise fault
+    return values
+
+
+def _untested_orders(node: Node, alpha: float, beta: float) -> InputError | None:
+    from .mittag_leffler import MAX_ALPHA, MAX_BETA, MIN_ALPHA, is_tested  # slow to import
+
+    if is_tested(alpha, beta):
+        return None
+    return node.error(
+        f"mittag_leffler needs {MIN_ALPHA} <= alpha <= {MAX_ALPHA:g} and "
+        f"0 < beta <= {MAX_BETA:g}, got alpha = {alpha:g} and beta = {beta:g}"
+    )
+
+
+def with_numbers(root: Node, numbers: Mapping[str, float]) -> Node:
+    """Checked, and with its constant parts worked out."""
+    constant_parts(root, numbers)
+    return substituted([root], {name: literal(value) for name, value in numbers.items()})[0]
 
 
 class Formula:
+    """A typed formula, with no unknown functions in it."""
+
     def __init__(self, text: object) -> None:
-        if not isinstance(text, str):
-            got = "nothing" if text is None else shortened(text)
-            raise InputError(f"expected a number or a formula, got {got}")
-        self._tree = _parsed(text)
+        self._tree = parse(text)
 
-    def names(self) -> set[str]:
-        return {_name(node) for node in ast.walk(self._tree) if isinstance(node, ast.Name)}
+    def resolved(self, scope: Scope) -> Node:
+        return scope.resolved(self._tree)
 
-    def value(self, constants: Mapping[str, float]) -> float:
-        term = _Interpreter((), constants).run(self._tree)
-        assert isinstance(term, float)
-        return term
+    def value(self, numbers: Mapping[str, float]) -> float:
+        return float(with_numbers(self.resolved(Scope(numbers=numbers)), numbers).value)
 
-    def function(self, variables: Sequence[str], constants: Mapping[str, float]) -> Function:
+    def function(self, variables: Sequence[str], numbers: Mapping[str, float]) -> Function:
         """It takes floats or arrays, and gives NaN where it is undefined."""
-        term = _Interpreter(variables, constants).run(self._tree)
-        if isinstance(term, float):
-            return lambda *values: np.full(np.shape(values[0]), term)[()]
-        return lambda *values: term(values)
+        return Program([with_numbers(self.resolved(Scope(variables, numbers)), numbers)], variables)
 
 
 def number(text: object) -> float:
     """A typed number, such as ``1e-5`` or ``3/2``."""
     return Formula(text).value({})
-
-
-def checked_name(name: str) -> str:
-    """A name for a constant, spelled as the parser will read it."""
-    name = unicodedata.normalize("NFKC", name)
-    if not name.isidentifier() or (keyword.iskeyword(name) and name != "lambda"):
-        raise InputError(f"{shortened(name)} is not a name that a formula can use")
-    return name
-
-
-def _parsed(typed: str) -> ast.expr:
-    if len(typed) > MAX_LENGTH:
-        raise InputError(f"the formula is longer than {MAX_LENGTH} characters")
-    text, quoted = with_plain_symbols(typed), shortened(typed.strip())
-    if not text:
-        raise InputError("expected a number or a formula, got nothing")
-    if stray := re.search(r"[^\w\s.,+\-*/()<>=!]", text):
-        hint = " (for y', set alpha1 to 1 and write w)" if stray[0] in "'\u2019\u2032" else ""
-        raise InputError(f"{stray[0]!r} is not allowed in a formula{hint}: {quoted}")
-    if text.count("(") != text.count(")"):
-        raise InputError(
-            f"the brackets do not match in {quoted}. In a list, quote a formula that holds a comma"
-        )
-    check_commas(text)
-    juxtaposed = rf"({_NUMBER}|\)) ?(?!{_CONNECTIVES}\b)([^\W\d]\w*|\()"
-    if found := re.search(juxtaposed, text):
-        raise InputError(f"a * is missing in {quoted}: write {found[1]}*{found[2]}")
-    text = re.sub(r"\blambda\b", _LAMBDA_STAND_IN, text)
-    text = re.sub(r"(?<![\w.])0+(?=\d)", "", text)  # Python refuses 05
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            tree = ast.parse(text, mode="eval").body
-    except (SyntaxError, RecursionError, MemoryError) as error:
-        if not isinstance(error, SyntaxError) or "nested" in error.msg:
-            raise _too_deep() from None
-        raise InputError(
-            f"{quoted} is not a number or a formula. Is an operator such as * missing, or extra?"
-        ) from None
-    return tree
-
-
-def _too_deep() -> InputError:
-    return InputError(f"the formula is more than {MAX_DEPTH} operations deep")
-
-
-def _name(node: ast.Name) -> str:
-    return "lambda" if node.id == _LAMBDA_STAND_IN else node.id
-
-
-def _shown(node: ast.AST) -> str:
-    try:
-        return shortened(ast.unparse(node).replace(_LAMBDA_STAND_IN, "lambda"))
-    except RecursionError:
-        raise _too_deep() from None
-
-
-class _Interpreter:
-    """Turns the tree into nested NumPy calls. Constant parts are worked out at once, in floats."""
-
-    def __init__(self, variables: Sequence[str], constants: Mapping[str, float]) -> None:
-        self._variables, self._constants = list(variables), CONSTANTS | dict(constants)
-        self._depth = 0
-
-    def run(self, tree: ast.expr) -> Term:
-        with np.errstate(all="ignore"):
-            return self._term(tree)
-
-    def _term(self, node: ast.expr) -> Term:
-        self._depth += 1
-        if self._depth > MAX_DEPTH:
-            raise _too_deep()
-        term = self._translated(node)
-        self._depth -= 1
-        if isinstance(term, float) and not math.isfinite(term):
-            raise InputError(f"{_shown(node)} is undefined or too large")
-        return term
-
-    def _translated(self, node: ast.expr) -> Term:
-        match node:
-            case ast.Constant(value=int() | float() as value) if not isinstance(value, bool):
-                return float(str(value))  # by way of text, a huge integer is inf and no error
-            case ast.Name():
-                return self._named(_name(node))
-            case ast.UnaryOp(op=op, operand=operand) if type(op) in _OPERATORS:
-                return _applied(_OPERATORS[type(op)], self._term(operand))
-            case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATORS:
-                return _applied(_OPERATORS[type(op)], self._term(left), self._term(right))
-            case ast.BoolOp(op=op, values=values):
-                return _chained(_OPERATORS[type(op)], [self._term(value) for value in values])
-            case ast.Compare(ops=ops) if all(type(op) in _OPERATORS for op in ops):
-                return _compared(ops, [self._term(x) for x in (node.left, *node.comparators)])
-            case ast.IfExp(test=test, body=body, orelse=orelse):
-                return _applied(_where, *map(self._term, (test, body, orelse)))
-            case ast.Call(func=ast.Name() as name, args=arguments, keywords=[]):
-                return self._called(_name(name), [self._term(argument) for argument in arguments])
-            case ast.Tuple():
-                raise InputError(
-                    f"a comma stands outside a function in {_shown(node)}. Write decimals with a "
-                    "point and no thousands separator, and lists in [brackets]"
-                )
-        raise InputError(f"{_shown(node)} is not allowed in a formula")
-
-    def _named(self, name: str) -> Term:
-        if name in self._variables:
-            index = self._variables.index(name)
-            return lambda values: values[index]
-        if name in self._constants:
-            return float(self._constants[name])
-        if name in FUNCTIONS or name == MITTAG_LEFFLER:
-            raise InputError(f"{name} is a function: write {name}(...)")
-        raise unknown("name", name, [*self._variables, *self._constants])
-
-    def _called(self, name: str, arguments: list[Term]) -> Term:
-        if name == MITTAG_LEFFLER:
-            from .mittag_leffler import mittag_leffler  # as slow to import as scipy.special
-
-            orders = [order for order in arguments[:-1] if isinstance(order, float)]
-            if len(arguments) not in (2, 3) or len(orders) != len(arguments) - 1:
-                raise InputError(f"{name} takes (alpha, z) or (alpha, beta, z), with fixed orders")
-            return _applied(mittag_leffler(*orders), arguments[-1])
-        if name not in FUNCTIONS:
-            if name in self._variables or name in self._constants:
-                raise InputError(f"{name} is not a function: write {name} alone, or {name}*(...)")
-            raise unknown("function", name, [*FUNCTIONS, MITTAG_LEFFLER])
-        function, expected = FUNCTIONS[name]
-        if len(arguments) != expected:
-            raise InputError(
-                f"{name} takes {expected} argument(s), got {len(arguments)}. Write decimals with "
-                "a point, not a comma"
-            )
-        return _applied(function, *arguments)
-
-
-def _applied(function: Function, *terms: Term) -> Term:
-    if all(isinstance(term, float) for term in terms):
-        return float(function(*terms))
-    return lambda values: function(*[x if isinstance(x, float) else x(values) for x in terms])
-
-
-def _chained(function: Function, terms: list[Term]) -> Term:
-    return _applied(lambda *operands: reduce(function, operands), *terms)
-
-
-def _compared(ops: Sequence[ast.cmpop], terms: list[Term]) -> Term:
-    """``a < b < c``. Each operand is evaluated once, or nested chains take exponential time."""
-
-    def all_hold(*operands: Any) -> Any:
-        pairs = zip(ops, pairwise(operands), strict=True)
-        return math.prod(_OPERATORS[type(op)](*pair) for op, pair in pairs)
-
-    return _applied(all_hold, *terms)

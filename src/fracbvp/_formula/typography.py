@@ -1,22 +1,42 @@
 """Characters that word processors, PDFs and other locales put into typed mathematics."""
 
 import re
+import unicodedata
+from collections.abc import Iterable
 
 from .._errors import InputError
 
 _SPACES = str.maketrans(
     dict.fromkeys("\u00a0\u2002\u2003\u2007\u2009\u200a\u202f\u3000", " ")
-    | dict.fromkeys("\ufeff\u200b\u200e\u200f\u2060", "")
+    | dict.fromkeys("\ufeff\u200b\u200e\u200f\u2060\u2061", "")
 )
 _SYMBOLS = str.maketrans(
-    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-")
-    | dict.fromkeys("\u00d7\u00b7\u22c5\u2217", "*")
+    {chr(ord(plain) + 0xFEE0): plain for plain in "()*+,-./<=>^"}  # full-width forms
+    | dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-")
+    | dict.fromkeys("\u00d7\u00b7\u22c5\u2217\u2062", "*")
     | dict.fromkeys("\u00f7\u2044\u2215", "/")
-    | {"≤": "<=", "≥": ">=", "≠": "!=", "^": "**", "\u02c6": "**"}
+    | dict.fromkeys("\u2032\u2019\u2018\u00b4\u02b9\u02bc", "'")
+    | dict.fromkeys('\u2033\u201d\u02ba"', "''")
+    | {"\u2034": "'''", "\u2057": "''''", "\u02c6": "^", "\u2206": "\u0394"}
+    | {"≤": "<=", "≥": ">=", "\u2a7d": "<=", "\u2a7e": ">=", "≠": "!="}
+    | {"½": "(1/2)", "¼": "(1/4)", "¾": "(3/4)"}
 )
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _LOWERED = str.maketrans(_RAISED + "⁻", "0123456789-")
 _CURLY_QUOTES = "\u2018\u2019\u201c\u201d\u201e"
+_GREEK_NAMES = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
+    "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+)
+# letter: its name in LaTeX
+GREEK = {
+    unicodedata.lookup(
+        f"GREEK {'SMALL' if name.islower() else 'CAPITAL'} LETTER {name.replace('mb', 'm')}"
+    ): name
+    for name in _GREEK_NAMES.split()
+}
+# Some fonts draw alpha and epsilon with the phonetic alphabet's letters.
+_SPELLED = str.maketrans(GREEK | {"\u0251": "alpha", "\u025b": "epsilon"})
 
 
 def with_plain_spaces(text: str) -> str:
@@ -24,12 +44,37 @@ def with_plain_spaces(text: str) -> str:
 
 
 def with_plain_symbols(formula: str) -> str:
-    """One line in Python's notation."""
-    text = " ".join(with_plain_spaces(formula).split())
+    """One line, in which only names may hold more than ASCII."""
+    text = " ".join(unicodedata.normalize("NFC", with_plain_spaces(formula)).split())
     if len(text) > 2 and text[0] in _CURLY_QUOTES and text[-1] in _CURLY_QUOTES:
         text = text[1:-1].strip()
-    text = re.sub(f"⁻?[{_RAISED}]+", lambda power: f"**({power[0].translate(_LOWERED)})", text)
-    return text.translate(_SYMBOLS)
+    return re.sub(rf"(⁻?[{_RAISED}]+)(?=([\w.]?))", _power, text).translate(_SYMBOLS)
+
+
+def _power(found: re.Match[str]) -> str:
+    exponent = found[1].translate(_LOWERED)
+    return f"^({exponent})" if exponent[0] == "-" else f"^{exponent}{' ' * len(found[2])}"
+
+
+def plain_name(name: str) -> str:
+    """Without italics, subscripts and the variants of Greek letters."""
+    return name if name.isascii() else unicodedata.normalize("NFKC", name)
+
+
+def spelled_out(name: str) -> str:
+    return plain_name(name).translate(_SPELLED)
+
+
+def name_among(name: str, known: Iterable[str]) -> str | None:
+    """The known name that is meant: a Greek letter stands for its name, unless both are known."""
+    choices = list(known)
+    if name in choices:
+        return name
+    for spelling in (plain_name, spelled_out):
+        matches = [choice for choice in choices if spelling(choice) == spelling(name)]
+        if len(matches) == 1:
+            return matches[0]
+    return None
 
 
 def check_commas(text: str, place: str = "") -> None:

@@ -1,0 +1,93 @@
+"""A problem file with typed ``equations`` and ``conditions``."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from .._errors import InputError, located, shortened
+from .._formula.algebra import rewritten
+from .._formula.printing import printed
+from .._formula.tree import Node, symbol, walk
+from .._model.system import System, understood
+from .entries import interval_in
+
+REQUIRED: tuple[str, ...] = ("equations", "conditions")
+KEYS: tuple[str, ...] = (*REQUIRED, "solve_for", "variable")
+
+
+def system_in(
+    content: Mapping[str, Any], parameters: Mapping[str, str], orders: Mapping[str, str]
+) -> System:
+    """``orders`` may replace alpha1 and alpha2, in the sense of the paper's form."""
+    variable = content.get("variable", "t")
+    if not isinstance(variable, str):
+        raise InputError(f"variable: expected a name, got {shortened(variable)}")
+    names = _texts("solve_for", content.get("solve_for") or [])
+    interval: Any = interval_in(content)
+    system = System(
+        _texts("equations", content["equations"]),
+        _texts("conditions", content["conditions"]),
+        interval,
+        parameters,
+        [
+            name
+            for text in ([names] if isinstance(names, str) else names)
+            for name in text.split(",")
+        ],
+        variable,
+    )
+    return _with_orders(system, orders) if orders else system
+
+
+def _texts(key: str, given: Any) -> str | list[str]:
+    if isinstance(given, str):
+        return given
+    texts: list[str] = []
+    for item in given if isinstance(given, list) else [given]:
+        if not isinstance(item, str):
+            raise InputError(
+                f"{key}: expected a list with one on each line, after '- ', got "
+                f"{'an empty item' if item is None else shortened(item)}. Put a text that holds "
+                "': ' or starts with a bracket in \"double quotes\""
+            )
+        if (
+            texts
+            and texts[-1].count("(") > texts[-1].count(")")
+            and item.count(")") > item.count("(")
+        ):
+            texts[-1] += f", {item}"  # in [...] YAML cuts at the comma of max(u, 0)
+        else:
+            texts.append(item)
+    return texts
+
+
+def _with_orders(system: System, orders: Mapping[str, str]) -> System:
+    """An order that is a parameter is replaced as one, so that the forcing follows it."""
+    with located(" and ".join(orders)):
+        if not _is_paper_order(system):
+            raise InputError(
+                "only one equation with at most one lower order has them. Make the order a "
+                "parameter, and set that"
+            )
+    statement, highest, _ = understood(system)
+    (equation,) = statement.equations
+    parameters, replaced = dict(system.parameters), dict[Node, Node]()
+    for node in walk([equation.tree]):
+        if node.op != "D" or (value := equation.order(node)) == 0:
+            continue
+        key, order = "alpha2" if value == highest[node.value] else "alpha1", node.args[0]
+        if key in orders and order.op == "name":
+            parameters[order.value] = orders[key]
+        elif key in orders:
+            parameters[key], replaced[node] = orders[key], Node("D", (symbol(key),), node.value)
+    text = printed(Node("=", tuple(rewritten(equation.tree.args, replaced.get))))
+    return replace(
+        system, equations=[text] if replaced else system.equations, parameters=parameters
+    )
+
+
+def _is_paper_order(system: System) -> bool:
+    statement = understood(system).statement
+    first = statement.equations[0]
+    orders = {first.order(node) for node in walk([first.tree]) if node.op == "D"} - {0}
+    return len(statement.equations) == 1 and len(orders) <= 2

@@ -1,0 +1,86 @@
+"""What each operator and function of the language computes."""
+
+import math
+import operator
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from .._types import Function
+
+CONSTANTS = {"pi": math.pi, "π": math.pi, "e": math.e}
+COMPARISONS = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "==": operator.eq,
+    "!=": operator.ne,
+}
+MITTAG_LEFFLER = "mittag_leffler"
+_ELEMENTARY = "sin cos tan sinh cosh tanh exp expm1 log log1p log2 log10 sqrt cbrt abs sign floor"
+_INVERSE = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
+_SPECIAL = ("gamma", "erf", "erfc")
+_OF_ONE = {name: getattr(np, name) for name in (*_ELEMENTARY.split(), "ceil")}
+_OF_ONE |= {f"a{name}": getattr(np, f"arc{name}") for name in _INVERSE}
+# name: the numbers of arguments that it takes
+ARGUMENTS: dict[str, tuple[int, ...]] = dict.fromkeys((*_OF_ONE, *_SPECIAL), (1,))
+ARGUMENTS |= {"min": (2,), "max": (2,), "where": (3,), MITTAG_LEFFLER: (2, 3)}
+_ALIASES = {"ln": "log", "Γ": "gamma"} | {f"arc{name}": f"a{name}" for name in _INVERSE}
+
+
+def function_named(name: str) -> str | None:
+    return name if name in ARGUMENTS else _ALIASES.get(name)
+
+
+def _where(condition: Any, if_true: Any, if_false: Any) -> Any:
+    if isinstance(condition, float):
+        return if_true if condition else if_false
+    return np.where(condition != 0, if_true, if_false)
+
+
+def _compared(signs: tuple[str, ...], *operands: Any) -> Any:
+    """True is 1 and false is 0, so that sums of comparisons count."""
+    pairs = zip(signs, pairwise(operands), strict=True)
+    return math.prod((COMPARISONS[sign](*pair) for sign, pair in pairs), start=np.float64(1))
+
+
+# Python's operators are many times faster than NumPy's functions on one np.float64.
+_OPERATIONS: dict[str, Function] = _OF_ONE | {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "^": operator.pow,
+    "neg": operator.neg,
+    "and": lambda p, q: np.logical_and(p, q) * 1.0,
+    "or": lambda p, q: np.logical_or(p, q) * 1.0,
+    "not": lambda p: np.logical_not(p) * 1.0,
+    "min": np.minimum,
+    "max": np.maximum,
+    "where": _where,
+}
+# These act on whole functions, so they are never worked out from their operands' values.
+NONLOCAL = ("D", "J", "integral", "at")
+
+
+def operation(op: str, value: Any) -> Function:
+    """It takes and gives arrays or np.float64: Python's own floats would raise on 1/0."""
+    if op in _OPERATIONS:
+        return _OPERATIONS[op]
+    if op == "compare":
+        return partial(_compared, value)
+    if op == "call":
+        return value
+    # Few formulas need the rest, and they are slow to import.
+    if op == MITTAG_LEFFLER:
+        from .mittag_leffler import mittag_leffler
+
+        return partial(mittag_leffler, derivative=value)
+    from scipy import special
+
+    if op == "polygamma":
+        return lambda x: special.polygamma(value, x)[()]
+    return getattr(special, op)

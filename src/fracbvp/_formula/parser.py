@@ -1,0 +1,280 @@
+"""From text to a tree, by precedence climbing. What the names mean is settled later."""
+
+import re
+from functools import lru_cache
+
+from .._errors import InputError
+from .functions import COMPARISONS, function_named
+from .tokens import Token, closing_brackets, tokens_of
+from .tree import Node, Place, literal
+from .typography import GREEK, name_among
+
+MAX_DEPTH = 200
+# How tightly each kind of operation binds.
+CHOICE, OR, AND, NOT, COMPARE, SUM, PRODUCT, SIGN, POWER, ATOM = range(10)
+BINDING = {"if": CHOICE, "or": OR, "and": AND, "+": SUM, "-": SUM, "*": PRODUCT, "/": PRODUCT}
+BINDING |= {"^": POWER} | dict.fromkeys(COMPARISONS, COMPARE)
+_OPERATORS = ("D", "J")
+_NOTATION = "Derivatives are written u', D^0.5 u or D^(1/2) u, and integrals J^0.5 u"
+_DECIMALS = "Write decimals with a point and no thousands separator, and lists in [brackets]"
+
+
+def parse(text: object, numbers: frozenset[str] = frozenset()) -> Node:
+    """``numbers`` are the parameters' names: they tell ``J^gamma (u)`` from ``J^gamma(2)``."""
+    parser = _Parser(tokens_of(text), numbers)
+    tree = parser.side()
+    parser.expect("end", "an operator or the end")
+    return tree
+
+
+@lru_cache(maxsize=256)  # a branch builds its system again at each step
+def parse_relations(text: str, numbers: frozenset[str]) -> tuple[Node, ...]:
+    """``a = b = c, d = e`` gives three nodes ``=``."""
+    return _Parser(tokens_of(text), numbers).relations()
+
+
+class _Parser:
+    def __init__(self, tokens: list[Token], numbers: frozenset[str]) -> None:
+        self._tokens = _with_orders_split(tokens, numbers)
+        self._closing, self._numbers = closing_brackets(self._tokens), numbers
+        self._at = self._depth = 0
+
+    def relations(self) -> tuple[Node, ...]:
+        found: list[Node] = []
+        while not (found and self._next.kind == "end"):
+            starts, sides = [self._at], [self.side()]
+            if self._next.kind != "=":
+                raise self._no_equals(sides[0])
+            places = []
+            while self._took("="):
+                starts.append(self._at)
+                sides.append(self.side())
+                places.append(self._since(starts[-2]))
+            found += [Node("=", (*sides[i : i + 2],), None, at) for i, at in enumerate(places)]
+            text, start, _ = self._next.place
+            if re.match(r"\d,\d", text[start - 1 : start + 2]) or not (
+                self._took(",") or self._took(";") or self._next.kind == "end"
+            ):
+                raise self._unexpected("an operator or the end")
+        return tuple(found)
+
+    def side(self) -> Node:
+        try:
+            return self._expression(CHOICE)
+        except RecursionError:  # the caller was deep in its own calls
+            raise self._too_deep() from None
+
+    def expect(self, kind: str, expected: str) -> None:
+        if not self._took(kind):
+            raise self._unexpected(expected)
+
+    @property
+    def _next(self) -> Token:
+        return self._tokens[self._at]
+
+    def _took(self, kind: str) -> bool:
+        matches = self._next.kind == kind
+        self._at += matches
+        return matches
+
+    def _since(self, start: int) -> Place:
+        text, first, _ = self._tokens[start].place
+        return Place(text, first, self._tokens[self._at - 1].place.end)
+
+    def _expression(self, weakest: int) -> Node:
+        self._depth += 1
+        if self._depth > MAX_DEPTH:
+            raise self._too_deep()
+        start = self._at
+        if weakest <= NOT and self._took("not"):
+            left = Node("not", (self._expression(NOT),), None, self._since(start))
+        elif self._took("-"):
+            left = Node("neg", (self._expression(SIGN),), None, self._since(start))
+        else:
+            left = self._expression(SIGN) if self._took("+") else self._operand()
+        while (binding := BINDING.get(op := self._next.kind, -1)) >= weakest:
+            self._at += 1
+            value = None
+            if op == "if":
+                condition = self._expression(OR)
+                self.expect("else", "'else'")
+                op, operands = "where", [condition, left, self._expression(CHOICE)]
+            else:
+                operands = [left, self._expression(SIGN if op == "^" else binding + 1)]
+            if binding == COMPARE:
+                signs = [op]
+                while (sign := self._next.kind) in COMPARISONS:
+                    self._at += 1
+                    signs.append(sign)
+                    operands.append(self._expression(SUM))
+                op, value = "compare", tuple(signs)
+            left = Node(op, tuple(operands), value, self._since(start))
+        self._depth -= 1
+        return left
+
+    def _operand(self) -> Node:
+        start, token = self._at, self._next
+        if self._took("number"):
+            return Node("number", (), float(token.text), token.place)
+        if self._took("("):
+            inner = self._expression(CHOICE)
+            self.expect(")", "an operator or ')'")
+            return self._sampled(inner, start) if inner.op in _OPERATORS else inner
+        if self._operator_ahead():
+            return self._operator()
+        self.expect("name", "a number, a name or '('")
+        if primes := self._primes():
+            return self._sampled(
+                Node("D", (literal(primes),), token.text, self._since(start)), start
+            )
+        if not self._took("("):
+            return Node("name", (), token.text, token.place)
+        arguments = []
+        while not self._took(")"):
+            arguments.append(self._expression(CHOICE))
+            if self._next.kind != ")":
+                self.expect(",", "an operator, ',' or ')'")
+        return Node("apply", tuple(arguments), token.text, self._since(start))
+
+    def _primes(self) -> int:
+        start = self._at
+        while self._took("'"):
+            pass
+        return self._at - start
+
+    def _sampled(self, node: Node, start: int) -> Node:
+        if not self._took("("):
+            return node
+        point = self._expression(CHOICE)
+        self.expect(")", "one point and ')'")
+        return Node("at", (node, point), None, self._since(start))
+
+    def _operator_ahead(self) -> bool:
+        """D and J are operators only where an operand follows their exponent."""
+        tokens, at = self._tokens, self._at + 2
+        if self._next.text not in _OPERATORS or tokens[at - 1].kind != "^":
+            return False
+        at += tokens[at].kind == "-"
+        at += self._is_call(at)
+        if tokens[at].kind not in ("number", "name", "("):
+            return False
+        return tokens[self._closing.get(at, at) + 1].kind in ("name", "(")
+
+    def _is_call(self, at: int) -> bool:
+        name = self._tokens[at].text
+        return (
+            function_named(name) is not None
+            and self._tokens[at + 1].kind == "("
+            and name_among(name, self._numbers) is None
+        )
+
+    def _operator(self) -> Node:
+        start, letter = self._at, self._next.text
+        self._at += 2
+        order = self._order()
+        head, operand_start = self._since(start).typed, self._at
+        if self._operator_ahead():
+            raise self._next.place.error(
+                f"expected a function's name after {head}. Put an integrand in brackets; for a "
+                "derivative of a derivative, make the inner one a function with its own equation"
+            )
+        bracketed, name = self._took("("), self._next
+        if bracketed:
+            operand = self._expression(CHOICE)
+            self.expect(")", "an operator or ')'")
+        else:
+            self._at += 1
+            primes = literal(self._primes())
+            # Without brackets only an unknown function may follow J: J^a t*u has two readings.
+            plain = letter == "D" and primes.is_number(0)
+            place = self._since(operand_start)
+            operand = Node("name" if plain else "D", () if plain else (primes,), name.text, place)
+        if letter == "J":
+            node = Node("J", (order, operand), None, self._since(start))
+        else:
+            node = _derivative(order, operand, self._since(start))
+        node = self._sampled(node, start)
+        if self._next.kind == "^":
+            whole, inner = self._since(start).typed, self._since(operand_start).typed
+            mark = self._at
+            self._at += 1
+            self._expression(SIGN)
+            power = self._since(mark).typed
+            raise self._since(start).error(
+                f"this has two readings: write ({whole}){power} or {head} ({inner}{power})"
+            )
+        return node
+
+    def _order(self) -> Node:
+        start = self._at
+        negative, token = self._took("-"), self._next
+        if token.kind == "name" and not self._is_call(self._at):
+            self._at += 1
+            order = Node("name", (), token.text, token.place)
+        else:
+            order = self._operand()
+        return Node("neg", (order,), None, self._since(start)) if negative else order
+
+    def _too_deep(self) -> InputError:
+        return self._next.place.error(f"the formula is nested more than {MAX_DEPTH} levels deep")
+
+    def _no_equals(self, side: Node) -> InputError:
+        if side.op == "compare":
+            return side.error("expected one '=' between two sides, not a comparison")
+        if self._next.kind == "end":
+            return self._next.place.error("an '=' is missing: expected two sides, as in ... = 0")
+        return self._unexpected("an operator or '='")
+
+    def _unexpected(self, expected: str) -> InputError:
+        token, last = self._next, self._tokens[max(self._at - 1, 0)]
+        before = token.place.text[: token.place.start]
+        if token.kind in ("number", "name", "(") and expected != "'else'":
+            if re.search(r"\b[DJId](_\w+|[^\x00-\x7f]\w*)?(\^\S+)? ?$", before):
+                return token.place.error(f"expected an operator such as *. {_NOTATION}")
+            if last.kind == "name" and function_named(last.text):
+                return token.place.error(f"expected '(': write {last.text}(...)")
+            if last.kind == token.kind == "number":
+                return token.place.error(f"expected an operator between two numbers. {_DECIMALS}")
+            left = before.split()[-1] if last.kind == "'" else last.text
+            return token.place.error(f"a * is missing: write {left}*{token.text}")
+        if token.kind == "," and last.kind in ("number", "name", ")", "'"):
+            return token.place.error(f"a comma stands outside a function. {_DECIMALS}")
+        if token.kind == "'":
+            return token.place.error("a prime must follow a function's name, as in u'(0)")
+        found = "the end" if token.kind == "end" else repr(token.text)
+        return token.place.error(f"expected {expected}, found {found}")
+
+
+def _derivative(order: Node, operand: Node, place: Place) -> Node:
+    if operand.op == "name":
+        return Node("D", (order,), operand.value, place)
+    if operand.op == "D" and operand.args[0].place is None:  # primes: D^a u' is D^(a + 1) u
+        return Node("D", (Node("+", (order, operand.args[0]), None, place),), operand.value, place)
+    applied = operand.op == "apply" and not function_named(operand.value)
+    if applied and [argument.op for argument in operand.args] == ["name"]:  # D^a (u(t))
+        inner = Node("D", (order,), operand.value, place)
+        return Node("at", (inner, operand.args[0]), "variable", place)
+    raise operand.error(
+        "expected a function's name after D. Expand the derivative, or make this a function with "
+        "its own equation"
+    )
+
+
+def _with_orders_split(tokens: list[Token], numbers: frozenset[str]) -> list[Token]:
+    """A PDF drops the space between a Greek order and its function."""
+    groups = [[token] for token in tokens]
+    for index, token in enumerate(tokens[2:], start=2):
+        order, function = token.text[:1], token.text[1:]
+        if (
+            order in GREEK
+            and function.isalpha()
+            and (tokens[index - 2].text in _OPERATORS and tokens[index - 1].kind == "^")
+            and name_among(order, numbers)
+            and not name_among(token.text, numbers)
+        ):
+            text, start, end = token.place
+            groups[index] = [
+                Token("name", order, Place(text, start, start + 1)),
+                Token("name", function, Place(text, start + 1, end)),
+            ]
+    return [token for group in groups for token in group]

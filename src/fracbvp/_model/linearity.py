@@ -1,0 +1,45 @@
+"""Whether a system is an eigenvalue problem."""
+
+from .._errors import InputError
+from .._formula.algebra import degrees, substituted, summands
+from .._formula.tree import Node, names_in, symbol, walk
+from .system import System, check_can_vary, parameter_named, understood
+
+
+def check_eigenproblem(system: System, name: str) -> None:
+    """Raise ValueError unless it is linear and homogeneous, and the parameter enters linearly."""
+    name = parameter_named(system, name)
+    if system.solve_for:
+        raise InputError(
+            "eigenvalues needs a system without solve_for, and without the condition that goes "
+            f"with it; this one solves for {', '.join(system.solve_for)}"
+        )
+    check_can_vary(system, name)
+    statement = understood(system).statement
+    parameters = statement.parameters.in_terms_of({name: symbol(name)})
+    for relation in statement.equations + statement.conditions:
+        for term in summands(relation.tree):
+            if fault := _fault(substituted([term], parameters)[0], name):
+                raise relation.error(
+                    term,
+                    f"the term {term.place.typed[:60] if term.place else ''} {fault}. "
+                    f"eigenvalues needs a linear, homogeneous system in which {name} enters "
+                    f"linearly. For any other, put {name} in solve_for, add a condition such as "
+                    "a normalisation, and use solve",
+                )
+
+
+def _fault(term: Node, name: str) -> str | None:
+    lowest, highest = degrees(term, lambda node: node.op == "D")
+    if highest > 1:
+        return "is not linear in the unknown functions"
+    if lowest < 1:
+        return "is not homogeneous: it does not vanish with the unknown functions"
+    for node in walk([term]):
+        if node.op in ("D", "J") and name in names_in(node.args[0]):
+            return f"has {name} in an order"
+        if node.op == "at" and name in names_in(node.args[1]):
+            return f"has {name} in a point"
+    if degrees(term, lambda node: node.op == "name" and node.value == name).highest > 1:
+        return f"is not linear in {name}"
+    return None

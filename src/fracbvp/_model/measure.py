@@ -1,0 +1,90 @@
+"""One number that describes a solution, typed like a side of a condition."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from .._errors import shortened
+from .._formula.algebra import rewritten
+from .._formula.program import Program
+from .._formula.tree import Node, literal, symbol, walk
+from .._types import Array
+from .solution import Solution
+from .statement import outermost, rounded_order
+from .structure import check_derivatives
+from .system import System, understood
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+# The edges close in on both ends, where the integrand may be singular.
+_GRADED = 2.0 ** -np.arange(45)
+
+
+def measure_of(system: System, text: str) -> Callable[[Solution], float]:
+    """For ``u(0.5)``, ``integral(u^2)`` and the like. Parameters have the solution's values."""
+    if not isinstance(text, str):
+        raise TypeError(f"measure must be a formula such as 'u(0.5)', got {shortened(text)}")
+    statement, orders, _ = understood(system)
+    measure = statement.number_from("measure", text)
+    check_derivatives(measure, orders)
+    for node in walk([measure.tree]):
+        if node.op in ("J", "integral"):
+            for inner in outermost(node.args[-1]):
+                if inner.op == "J":
+                    raise measure.error(inner, "a measure cannot hold J inside another integral")
+
+    def measured(solution: Solution) -> float:
+        numbers = statement.parameters.values | solution.parameters
+        with np.errstate(all="ignore"):
+            return _Reader(solution, system.variable, numbers).number(measure.tree)
+
+    return measured
+
+
+class _Reader:
+    def __init__(self, solution: Solution, variable: str, numbers: dict[str, float]) -> None:
+        self._solution, self._variable, self._numbers = solution, variable, numbers
+        self._a, self._b = solution.problem.interval
+
+    def number(self, tree: Node) -> float:
+        return float(self._values(tree, np.array([self._a]))[0])
+
+    def _values(self, tree: Node, t: Array) -> Array:
+        inputs = [t]
+
+        def known(node: Node) -> Node | None:
+            if node.op == "name":
+                return (
+                    symbol(0)
+                    if node.value == self._variable
+                    else literal(self._numbers[node.value])
+                )
+            if node.op == "D":
+                order = rounded_order(self.number(node.args[0]))
+                inputs.append(self._solution[node.value].derivative(t, order))
+                return symbol(len(inputs) - 1)
+            if node.op == "integral":
+                return literal(self._integral(node.args[0], 1, self._b))
+            return literal(self._sample(*node.args)) if node.op == "at" else None
+
+        trees = rewritten([tree], known)
+        return Program(trees, range(len(inputs))).rows(inputs, t.shape)[0]
+
+    def _sample(self, acted: Node, point: Node) -> float:
+        t = self.number(point)
+        if acted.op == "J" and (order := self.number(acted.args[0])) > 0:
+            return self._integral(acted.args[1], order, t)
+        return float(self._values(acted if acted.op == "D" else acted.args[1], np.array([t]))[0])
+
+    def _integral(self, integrand: Node, order: float, end: float) -> float:
+        """J^order at a point. In x = ((end - t)/(end - a))^order its kernel is constant."""
+        length, own = end - self._a, self._solution.t
+        if length <= 0:
+            return 0.0
+        inside = ((end - own[own < end]) / length) ** order
+        edges = np.unique(np.concatenate([[0], inside, _GRADED, 1 - _GRADED]))
+        half = np.diff(edges)[:, None] / 2
+        x = edges[:-1, None] + half * (1 + _NODES)
+        t = self._a - length * np.expm1(np.log(x) / order)
+        values = self._values(integrand, np.clip(t, self._a, end).ravel()).reshape(x.shape)
+        return float((values * half * _WEIGHTS).sum() * length**order / math.gamma(order + 1))

@@ -1,0 +1,228 @@
+"""A problem typed as it stands on paper, checked when it is built."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+from .._checks import is_sequence
+from .._errors import InputError, located, shortened
+from .._formula.formula import with_numbers
+from .._formula.printing import latex, latex_name, printed, printed_number
+from .._formula.program import Program
+from .._formula.tokens import checked_name
+from .._formula.tree import Node, literal
+from .._formula.typography import plain_name
+from .._types import Function
+from .parameters import Parameters
+from .problem import Problem, _checked_interval
+from .statement import Statement
+from .structure import checked_orders
+
+
+class _TypedInterval(tuple[float, float]):
+    """The ends as numbers. It keeps their formulas, so that they follow replaced parameters."""
+
+    typed: Sequence[Any]
+
+
+class Understood(NamedTuple):
+    statement: Statement
+    orders: dict[str, float]  # each function's highest, in the order of their equations
+    in_interval: set[str]  # the parameters that its ends depend on
+
+
+@dataclass(frozen=True, repr=False)
+class System:
+    """Differential equations of any orders, with any conditions.
+
+    ``D^a u`` is Caputo's derivative and ``J^a u`` the Riemann-Liouville integral, both from the
+    left end. A name is an unknown function if it is differentiated. ``dataclasses.replace``
+    makes a variant.
+
+    Args:
+        equations: one for each function, such as ``"D^1.5 u + lam*exp(u) = 0"``.
+        conditions: such as ``"u'(0) = u(1)"`` or ``"integral(u) = 1"``. A function of order
+            alpha needs ceil(alpha) of them, and each name in ``solve_for`` one more.
+        interval: ``(a, b)`` with ``a < b``, as numbers or formulas in the parameters.
+        parameters: by name, numbers, formulas in other parameters, or Python functions.
+        solve_for: the parameters that are unknown. Their values are guesses.
+        variable: the name of the independent variable.
+
+    Raises:
+        ValueError, TypeError: with the place in the text, and what was expected there.
+    """
+
+    equations: str | Sequence[str]
+    conditions: str | Sequence[str]
+    interval: tuple[float, float] = (0.0, 1.0)
+    parameters: Mapping[str, float | str | Function] = field(default_factory=dict, hash=False)
+    solve_for: str | Sequence[str] = ()
+    variable: str = "t"
+
+    def __post_init__(self) -> None:
+        def keep(name: str, value: Any) -> Any:
+            object.__setattr__(self, name, value)
+            return value
+
+        texts = [keep(key, _texts(key, getattr(self, key))) for key in ("equations", "conditions")]
+        if not self.equations:
+            raise ValueError("equations must hold at least one equation")
+        if not isinstance(self.variable, str):
+            raise TypeError(f"variable must be a name, got {shortened(self.variable)}")
+        with located("variable"):
+            checked_name(self.variable)
+        if not isinstance(self.parameters, Mapping):
+            raise TypeError(
+                f"parameters must map names to values, got {shortened(self.parameters)}"
+            )
+        parameters = Parameters(keep("parameters", MappingProxyType(dict(self.parameters))))
+        for name in self.parameters:
+            if plain_name(name) in (plain_name(self.variable), "pi"):
+                raise InputError(f"parameters: the name {name!r} is taken")
+        interval, in_interval = _interval(self.interval, parameters)
+        keep("interval", interval)
+        solve_for = keep("solve_for", _unknowns(_texts("solve_for", self.solve_for), parameters))
+        statement = Statement(texts[0], texts[1], interval, parameters, self.variable)
+        keep(
+            "_understood", Understood(statement, checked_orders(statement, solve_for), in_interval)
+        )
+        with located("solve_for"):
+            for name in solve_for:
+                check_can_vary(self, name)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        given = {item.name: getattr(self, item.name) for item in fields(self)}
+        return System, tuple((given | {"parameters": dict(self.parameters)}).values())
+
+    def __repr__(self) -> str:
+        pairs = zip(fields(self), self.__reduce__()[1], strict=True)
+        return f"System({', '.join(f'{item.name}={value!r}' for item, value in pairs)})"
+
+    def __str__(self) -> str:
+        statement, orders, _ = understood(self)
+        a, b = map(printed_number, self.interval)
+        functions = [f"{name}({self.variable}) of order {x:.15g}" for name, x in orders.items()]
+        sections = {
+            "find": [f"{', '.join([*functions, *self.solve_for])} on [{a}, {b}]"],
+            "equations": [printed(equation.tree) for equation in statement.equations],
+            "conditions": [printed(condition.tree) for condition in statement.conditions],
+            "parameters": [self._parameter_line(name) for name in self.parameters],
+        }
+        return "\n".join(
+            f"{'' if index else title:12}{line}"
+            for title, lines in sections.items()
+            for index, line in enumerate(lines)
+        )
+
+    def _parameter_line(self, name: str) -> str:
+        parameters = understood(self).statement.parameters
+        if name in parameters.functions:
+            return f"{name}: a Python function"
+        steps = (
+            [name, printed(parameters.formulas[name])] if name in parameters.formulas else [name]
+        )
+        line = " = ".join(dict.fromkeys([*steps, printed_number(parameters.values[name])]))
+        return f"{line} (a guess)" if name in self.solve_for else line
+
+    def _repr_latex_(self) -> str:
+        statement = understood(self).statement
+        a, b = (latex(literal(end)) for end in self.interval)
+        rows, conditions = (
+            [latex(relation.tree, self.variable, self.interval) for relation in relations]
+            for relations in (statement.equations, statement.conditions)
+        )
+        rows[-1] += rf", \qquad {a} \le {latex_name(self.variable)} \le {b}"
+        values = [
+            latex_name(name)
+            + (r"\ \text{unknown}" if name in self.solve_for else f" = {latex(literal(value))}")
+            for name, value in statement.parameters.values.items()
+        ]
+        for items in (conditions, values):
+            rows += [r", \quad ".join(items[i : i + 4]) for i in range(0, len(items), 4)]
+        lines = r" \\ ".join(f"& {row}" for row in rows)
+        return rf"$\displaystyle \begin{{aligned}} {lines} \end{{aligned}}$"
+
+
+def understood(system: System) -> Understood:
+    return vars(system)["_understood"]
+
+
+def function_names(system: System) -> tuple[str, ...]:
+    return tuple(understood(system).orders)
+
+
+def parameter_named(system: System, name: str) -> str:
+    """The numeric parameter that is meant, as the system spells it."""
+    return understood(system).statement.parameters.named(name)
+
+
+def check_can_vary(system: System, name: str) -> None:
+    statement, _, in_interval = understood(system)
+    if name in in_interval:
+        raise InputError(
+            f"the interval depends on {name}, so it cannot vary. Scale {system.variable} to a "
+            f"fixed interval, which moves {name} into the equations"
+        )
+    if name not in statement.parameters.used_by(statement.trees, [*system.solve_for, name]):
+        raise InputError(f"the parameter {name} stands in no equation and no condition")
+
+
+def numeric_parameters(
+    system: System, solved: Mapping[str, float] = MappingProxyType({})
+) -> dict[str, float]:
+    """The value of each parameter that has one, with those that depend on ``solved`` following."""
+    parameters = understood(system).statement.parameters
+    if not solved:
+        return dict(parameters.values)
+    return parameters.values_with({parameters.named(n): float(x) for n, x in solved.items()})
+
+
+def with_parameters(system: System, values: Mapping[str, Any]) -> System:
+    named = {parameter_named(system, name): value for name, value in values.items()}
+    return replace(system, parameters={**system.parameters, **named})
+
+
+def function_of_t(posed: System | Problem, text: str) -> Callable[[Any], Any]:
+    """A formula in the variable and the parameters, such as a guess."""
+    if isinstance(posed, System):
+        parameters, variable = understood(posed).statement.parameters, posed.variable
+    else:
+        orders = {"alpha1": posed.alpha1, "alpha2": posed.alpha2}
+        parameters, variable = (
+            Parameters({n: x for n, x in orders.items() if not is_sequence(x)}),
+            "t",
+        )
+    return Program([with_numbers(parameters.read(text, variable), parameters.values)], [variable])
+
+
+def _texts(key: str, given: Any) -> tuple[str, ...]:
+    """A single string is a list of its lines."""
+    if isinstance(given, str):
+        lines = [line for line in given.splitlines() if line.strip()]
+        return tuple(map(str.strip, lines)) if all("=" in line for line in lines) else (given,)
+    if not is_sequence(given) or not all(isinstance(text, str) for text in given):
+        raise TypeError(f"{key} must be a string or a list of strings, got {shortened(given)}")
+    return tuple(map(str, given))
+
+
+def _interval(given: Any, parameters: Parameters) -> tuple[tuple[float, float], set[str]]:
+    typed = getattr(given, "typed", given)
+    if not (is_sequence(typed) and any(isinstance(end, str) for end in typed)):
+        return _checked_interval(typed), set()
+    with located("interval"):
+        trees: list[Node] = [parameters.read(end) for end in typed if isinstance(end, str)]
+        ends = [parameters.value(end) if isinstance(end, str) else end for end in typed]
+    interval = _TypedInterval(_checked_interval(ends))
+    interval.typed = tuple(typed)
+    return interval, parameters.used_by(trees)
+
+
+def _unknowns(names: Sequence[str], parameters: Parameters) -> tuple[str, ...]:
+    try:
+        meant = tuple(parameters.named(name.strip()) for name in names)
+    except InputError as error:
+        raise InputError(f"solve_for: {error} Its guess belongs in parameters.") from None
+    if len(set(meant)) < len(meant):
+        raise InputError(f"solve_for: a name is given twice in {', '.join(meant)}")
+    return meant
