@@ -34,6 +34,13 @@ def at(text, t):
         ("mittag_leffler(2, -t^2)", math.cos(2)),
         ("mittag_leffler(1, 2, t)", math.expm1(2) / 2),
         ("7", 7),
+        ("2^-t*3 + 05 + .5", 6.25),
+        ("t\u207b\u00b9 + t^{1 + 1}", 4.5),
+        ("\U0001d706 * \U0001d461 + \u0393(3)", 8),
+        ("where(lambda > 3, 1/(lambda - 3), t)", 2),
+        ("\u201ct + 1\u201d", 3),
+        pytest.param(" + ".join(["t"] * 4000), 8000, id="a long sum"),
+        pytest.param("abs(" * 190 + "t" + ")" * 190, 2, id="deep brackets"),
     ],
 )
 def test_meaning_on_floats_and_arrays(text, expected):
@@ -55,6 +62,11 @@ def test_meaning_on_floats_and_arrays(text, expected):
         ("t'", "not allowed"),
         ("(t", "brackets"),
         ("1/0", "undefined"),
+        ("t + 1/(1/0)", "undefined"),
+        ("t\u00b23", "two numbers"),
+        ("|t|", "write abs"),
+        ("t +", "expected a number, a name or '\\(', found the end"),
+        ("1 if t", "expected 'else'"),
         ("9^9^9^9", "too large"),
         ("9" * 400, "too large"),
         ("t+" * 15000 + "t", "longer than"),
@@ -72,6 +84,19 @@ def test_meaning_on_floats_and_arrays(text, expected):
 def test_refusals_name_the_cause(text, cause):
     with pytest.raises(InputError, match=cause):
         at(text, 1.0)
+
+
+def test_carets_stand_under_the_fault_in_a_long_text():
+    with pytest.raises(InputError) as caught:
+        at("t + " * 50 + "lamda" + " + t" * 50, 1.0)
+    message, line, carets = str(caught.value).splitlines()
+    assert "Did you mean 'lambda'" in message
+    assert (line.index("lamda"), carets.strip()) == (carets.index("^"), "^^^^^")
+    assert len(line) < 100
+
+
+def test_d_and_j_are_still_names():
+    assert Formula("D^2 * J + D^gamma(3) - J^-1").value({"D": 3, "J": 2, "gamma": 7}) == 26.5
 
 
 def test_mittag_leffler_at_large_negative_arguments():

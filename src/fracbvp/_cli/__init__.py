@@ -11,19 +11,26 @@ from .._files.output import write_files
 from .._files.problem_file import read_problem
 from .._model.solution import ConvergenceError
 from .arguments import STDOUT, overrides, parsed
+from .branch import run_branch
 from .converge import run_converge
+from .eigenvalues import run_eigenvalues
 from .solve import run_solve
 
 BAD_INPUT, NO_CONVERGENCE, INTERRUPTED, PIPE_CLOSED = 2, 3, 130, 141
+_COMMANDS = {
+    "solve": run_solve,
+    "converge": run_converge,
+    "eigenvalues": run_eigenvalues,
+    "branch": run_branch,
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     try:
         options = parsed(argv)
         posed = read_problem(options.file, overrides(options))
-        run = run_solve if options.command == "solve" else run_converge
         with located(options.file), np.errstate(all="ignore"):
-            shown, files = run(posed, options)
+            shown, files, unfinished = _COMMANDS[options.command](posed, options)
         shown = str(files.pop(STDOUT, shown))  # an output named - takes the summary's place
         write_files(files)
         encoding = sys.stdout.encoding or "utf-8"
@@ -39,7 +46,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _failed(BAD_INPUT, f"cannot write {error.filename or 'output'}: {error.strerror}")
     except KeyboardInterrupt:
         return _failed(INTERRUPTED, "interrupted")
-    return 0
+    return _failed(NO_CONVERGENCE, f"{options.file}: {unfinished}") if unfinished else 0
 
 
 def _failed(status: int, message: str) -> int:

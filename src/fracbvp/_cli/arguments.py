@@ -3,14 +3,17 @@
 import argparse
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NoReturn, TypeVar
 
 from .. import __version__
 from .._errors import InputError
 from .._formula import number
+from .._formula.typography import with_plain_symbols
 from .._shooting.reduction import DEGREES
 from .._solve import METHODS, checked_n, checked_tol
+from .._types import Function
 
 STDOUT = Path("-")
 _PLOT_SUFFIXES = (".png", ".pdf", ".svg")
@@ -32,37 +35,20 @@ class _Parser(argparse.ArgumentParser):
 def parsed(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = _Parser(
         prog="fracbvp",
-        description="Two-point Caputo fractional boundary value problems, from a YAML file.",
+        description="Caputo fractional boundary value problems, from a YAML file.",
         epilog="Exit status: 0 solved, 2 bad input, 3 no convergence.",
     )
     parser.add_argument("--version", action="version", version=f"fracbvp {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
-
-    about = "solve a problem and state the error"
-    solve = commands.add_parser("solve", help=about, description=about)
-    add = solve.add_argument
-    add("--at", nargs="+", action="extend", type=_typed(float), metavar="T", help="points to show")
-    add("--json", action="store_true", help="print JSON in place of the summary")
-    add("--method", choices=METHODS, default=METHODS[0], help="default: %(default)s")
-    add("--tol", type=_typed(checked_tol), help="default: 1e-10, or 1e-6 for shooting")
-    add("--n", type=_typed(_size), help="for shooting: the number of steps")
-    _add_shared(solve)
-
-    about = "tabulate the shooting methods' errors and rates"
-    converge = commands.add_parser("converge", help=about, description=about)
-    add = converge.add_argument
-    add("--method", choices=list(DEGREES), help="default: both")
-    add(
-        "--sizes",
-        nargs="+",
-        type=_typed(_size),
-        default=_DEFAULT_SIZES,
-        metavar="N",
-        help=f"the numbers of steps (default: {' '.join(map(str, _DEFAULT_SIZES))})",
-    )
-    add("--latex", type=Path, metavar="FILE", help="write the table as LaTeX; - prints it")
-    _add_shared(converge)
-
+    for name, about, add_options in (
+        ("solve", "solve a problem and state the error", _add_solve),
+        ("eigenvalues", "find the eigenvalues of a linear, homogeneous problem", _add_eigenvalues),
+        ("branch", "follow the solutions as a parameter varies, and locate folds", _add_branch),
+        ("converge", "tabulate the shooting methods' errors and rates", _add_converge),
+    ):
+        command = commands.add_parser(name, help=about, description=about)
+        add_options(command.add_argument)
+        _add_shared(command.add_argument, name)
     options = parser.parse_args(argv)
     _check_outputs(options)
     return options
@@ -79,10 +65,50 @@ def overrides(options: argparse.Namespace) -> dict[str, str]:
     return dict(pairs)
 
 
-def _add_shared(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
+def _add_solve(add: Function) -> None:
+    add("--at", nargs="+", action="extend", type=_typed(float), metavar="T", help="points to show")
+    add("--method", choices=METHODS, default=METHODS[0], help="default: %(default)s")
+    add("--tol", type=_typed(checked_tol), help="default: 1e-10, or 1e-6 for shooting")
+    add("--n", type=_typed(_size), help="for shooting: the number of steps")
+
+
+def _add_eigenvalues(add: Function) -> None:
+    add("--of", required=True, metavar="NAME", help="the parameter that is the eigenvalue")
+    add("--count", type=_typed(_whole), default=5, help="how many (default: %(default)s)")
+    add("--near", type=_complex, default=0.0, metavar="X", help="such as 20 or 10+6i (default: 0)")
+    add("--tol", type=_typed(checked_tol), help="the relative error of each value")
+
+
+def _add_branch(add: Function) -> None:
+    value = {"type": _typed(float), "metavar": "VALUE"}
+    add("--vary", required=True, metavar="NAME", help="the parameter or order to vary")
+    add("--between", required=True, nargs=2, help="the range, around the file's value", **value)
+    add("--at", nargs="+", action="extend", default=[], help="give every solution there", **value)
+    add("--measure", metavar="FORMULA", help="what to show, such as 'u(0.5)' (default: max|u|)")
+    add("--tol", type=_typed(checked_tol), help="the error of each solution and fold")
+
+
+def _add_converge(add: Function) -> None:
+    add("--method", choices=list(DEGREES), help="default: both")
+    add(
+        "--sizes",
+        nargs="+",
+        type=_typed(_size),
+        default=_DEFAULT_SIZES,
+        metavar="N",
+        help=f"the numbers of steps (default: {' '.join(map(str, _DEFAULT_SIZES))})",
+    )
+
+
+def _add_shared(add: Function, command: str) -> None:
     add("file", type=Path, metavar="FILE", help="the problem, in YAML")
-    add("--s0", type=_typed(float), help="for shooting: a guess of y'(a), or y(a) if that is fixed")
+    if command in ("solve", "converge"):
+        about = "for shooting: a guess of y'(a), or y(a) if that is fixed"
+        add("--s0", type=_typed(float), help=about)
+    if command != "converge":
+        add("--json", action="store_true", help="print JSON in place of the summary")
+    if command != "solve":
+        add("--latex", type=Path, metavar="FILE", help="write the table as LaTeX; - prints it")
     add("--alpha1", metavar="ORDER", help="replace the file's lower order")
     add("--alpha2", metavar="ORDER", help="replace the file's leading order")
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="replace a parameter")
@@ -100,10 +126,22 @@ def _typed(check: Callable[[float], _T]) -> Callable[[str], _T]:
     return convert
 
 
-def _size(value: float) -> int:
+def _whole(value: float) -> int:
     if not value.is_integer():
         raise InputError(f"expected a whole number, got {value}")
-    return checked_n(int(value))
+    return int(value)
+
+
+def _size(value: float) -> int:
+    return checked_n(_whole(value))
+
+
+def _complex(text: str) -> complex:
+    plain = with_plain_symbols(text).replace(" ", "")
+    with suppress(ValueError):
+        if plain.endswith(("i", "j")):
+            return complex(plain[:-1].removesuffix("*") + "j")
+    return _typed(float)(text)
 
 
 def _check_outputs(options: argparse.Namespace) -> None:

@@ -11,20 +11,20 @@ from .._progress import progress_line
 from .._shooting.reduction import DEGREES
 from .._study.cells import DIVERGED, cells_csv
 from .._study.sweep import sweep
+from .report import Report, aligned
 
 if TYPE_CHECKING:
     from .._study.layouts import Block
 
 
-def run_converge(posed: ProblemFile, options: Namespace) -> tuple[str, dict[Path, str | bytes]]:
-    """The text to print and the files to write."""
+def run_converge(posed: ProblemFile, options: Namespace) -> Report:
     # These import pandas, which `fracbvp solve` need not wait for.
     from .._study.formats import with_text
     from .._study.frames import as_frame
     from .._study.latex import escaped, latex_table
     from .._study.layouts import BY_METHOD, arranged
 
-    name, problem = options.file.stem, posed.problem
+    name, (problem, posed) = options.file.stem, posed.with_problem()
     methods = [options.method] if options.method else list(DEGREES)
     starts = [] if options.s0 is None else [options.s0]
     with progress_line() as progress:
@@ -55,7 +55,7 @@ def run_converge(posed: ProblemFile, options: Namespace) -> tuple[str, dict[Path
             files[options.plot] = rendered(convergence_figure(cells, title), options.plot)
     for note in found.notes:
         print(f"fracbvp: note: {note}", file=sys.stderr)
-    return f"{title}\n\n{_text_table(arranged(cells, BY_METHOD)[0])}", files
+    return Report(f"{title}\n\n{_text_table(arranged(cells, BY_METHOD)[0])}", files)
 
 
 def _text_table(block: "Block") -> str:
@@ -63,5 +63,4 @@ def _text_table(block: "Block") -> str:
     lines = [["N", *(names.get(quantity, f"{method} error") for method, quantity in block.columns)]]
     for (n,), texts in zip(block.rows, block.texts, strict=True):
         lines.append([str(n), *(text or "-" for text in texts)])
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    return "".join("  ".join(map(str.rjust, line, widths)) + "\n" for line in lines)
+    return aligned(lines)

@@ -1,48 +1,60 @@
 """``fracbvp solve``."""
 
-import json
 import math
 from argparse import Namespace
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from .._errors import InputError
 from .._files.problem_file import ProblemFile
 from .._model.solution import ConvergenceError, Solution, error_scale
+from .._model.system import System, understood
 from .._progress import progress_line
 from .._solve import solve
 from .._study.sweep import exact_values, start_from_guess
 from .._types import Array
+from .report import Files, Report, csv_text, drawn, json_text
 
 _SUMMARY_POINTS = 5
+Columns = dict[str, list[float]]
 
 
-def run_solve(posed: ProblemFile, options: Namespace) -> tuple[str, dict[Path, str | bytes]]:
-    """The text to print and the files to write."""
+def run_solve(posed: ProblemFile, options: Namespace) -> Report:
     a, b = posed.problem.interval
     for point in options.at or ():
         if not a <= point <= b:
             raise InputError(f"--at {point:g} lies outside the interval [{a:g}, {b:g}]")
     solution = _solved(posed, options)
-    error = None
-    if posed.exact is not None:
-        exact = exact_values(posed.exact, solution.t)
-        error = float(abs(solution.y - exact).max()) / error_scale(exact)
+    error = _true_error(posed, solution)
 
     t = np.array(options.at) if options.at else solution.t
-    files: dict[Path, str | bytes] = {}
+    files: Files = {}
     if options.csv:
-        rows = zip(*_columns(solution, t).values(), strict=True)
-        files[options.csv] = "t,y,dy\n" + "".join(",".join(map(repr, row)) + "\n" for row in rows)
+        columns = _columns(solution, t, slopes=False)
+        files[options.csv] = csv_text(columns, zip(*columns.values(), strict=True))
     if options.plot:
-        files[options.plot] = _plot(solution, options)
+        files[options.plot] = drawn(options, 4.5, lambda figure: solution.plot(figure.subplots()))
     if options.json:
-        record = {"method": solution.method, "error_estimate": solution.error_estimate}
-        record |= {} if error is None else {"error": error}
-        return json.dumps(_columns(solution, t) | record) + "\n", files
-    shown = t if options.at else np.linspace(a, b, _SUMMARY_POINTS)
-    return _summary(solution, options.file, error, shown), files
+        typed = isinstance(posed.problem, System)
+        record = solution_record(solution, t) if typed else {**_columns(solution, t, slopes=True)}
+        record |= {"method": solution.method, "error_estimate": solution.error_estimate}
+        return Report(json_text(record | ({} if error is None else {"error": error})), files)
+    lines = _heading(solution, options)
+    if error is not None:
+        lines.append(f"error against 'exact' {error:.1e}")
+    table = _table(solution, t if options.at else np.linspace(a, b, _SUMMARY_POINTS))
+    return Report("\n".join([*lines, "", *table, ""]), files)
+
+
+def solution_record(solution: Solution, t: Array) -> dict[str, Any]:
+    """Of a System's solution, for JSON."""
+    return {
+        "t": t.tolist(),
+        "values": {name: solution[name](t).tolist() for name in solution.names},
+        "derivatives": _slopes(solution, t),
+        "parameters": solution.parameters,
+    }
 
 
 def _solved(posed: ProblemFile, options: Namespace) -> Solution:
@@ -66,31 +78,49 @@ def _solved(posed: ProblemFile, options: Namespace) -> Solution:
     return solution
 
 
-def _columns(solution: Solution, t: Array) -> dict[str, list[float]]:
-    return {"t": t.tolist(), "y": solution(t).tolist(), "dy": solution.derivative(t).tolist()}
+def _true_error(posed: ProblemFile, solution: Solution) -> float | None:
+    errors = []
+    for name, function in posed.exact_by_name().items():
+        exact = exact_values(function, solution.t)
+        errors.append(float(abs(solution[name].y - exact).max()) / error_scale(exact))
+    return max(errors, default=None)
 
 
-def _summary(solution: Solution, path: Path, error: float | None, t: Array) -> str:
-    problem = solution.problem
-    lines = [
-        f"{path}: alpha1 = {problem.alpha1}, alpha2 = {problem.alpha2}, "
-        f"solved by {solution.method} on {len(solution.t)} points",
-        f"error estimate {solution.error_estimate:.1e}  (max. error of y over max(1, max|y|))",
+def _slopes(solution: Solution, t: Array) -> Columns:
+    """Below order 1 a function need not have one."""
+    orders = understood(solution.problem).orders
+    return {name: solution[name].derivative(t).tolist() for name in orders if orders[name] >= 1}
+
+
+def _columns(solution: Solution, t: Array, *, slopes: bool) -> Columns:
+    if not isinstance(solution.problem, System):
+        return {"t": t.tolist(), "y": solution(t).tolist(), "dy": solution.derivative(t).tolist()}
+    columns = {solution.problem.variable: t.tolist()}
+    columns |= {name: solution[name](t).tolist() for name in solution.names}
+    return columns | {f"{name}'": x for name, x in (_slopes(solution, t) if slopes else {}).items()}
+
+
+def _heading(solution: Solution, options: Namespace) -> list[str]:
+    problem, estimate = solution.problem, f"error estimate {solution.error_estimate:.1e}"
+    method = f"solved by {solution.method} on {len(solution.t)} points"
+    if not isinstance(problem, System):
+        return [
+            f"{options.file}: alpha1 = {problem.alpha1}, alpha2 = {problem.alpha2}, {method}",
+            f"{estimate}  (max. error of y over max(1, max|y|))",
+        ]
+    return [
+        str(problem),
+        "",
+        f"{options.file}: {method}",
+        f"{estimate}  (max. error of each unknown y over max(1, max|y|))",
+        *(f"{name} = {solution.parameters[name]:.12g}" for name in problem.solve_for),
     ]
-    if error is not None:
-        lines.append(f"error against 'exact' {error:.1e}")
-    lines += ["", f"{'t':>12} {'y':>20} {'dy':>20}"]
-    for point, y, dy in zip(*_columns(solution, t).values(), strict=True):
-        lines.append(f"{point:12.8g} {y:20.12g} {dy:20.12g}")
-    return "\n".join([*lines, ""])
 
 
-def _plot(solution: Solution, options: Namespace) -> bytes:
-    from matplotlib.figure import Figure  # slow to import, so only when asked for
-
-    from .._study.style import journal_style, rendered
-
-    with journal_style():
-        figure = Figure((4.5, 3.2), layout="constrained")
-        solution.plot(figure.subplots()).set_title(options.file.stem)
-        return rendered(figure, options.plot)
+def _table(solution: Solution, t: Array) -> list[str]:
+    columns = _columns(solution, t, slopes=True)
+    variable, *names = columns
+    lines = [f"{variable:>12}" + "".join(f" {name:>20}" for name in names)]
+    for point, *values in zip(*columns.values(), strict=True):
+        lines.append(f"{point:12.8g}" + "".join(f" {value:20.12g}" for value in values))
+    return lines

@@ -6,8 +6,10 @@ from typing import Any
 
 from .._errors import InputError, located, shortened
 from .._formula.algebra import rewritten
+from .._formula.formula import with_numbers
 from .._formula.printing import printed
 from .._formula.tree import Node, symbol, walk
+from .._model.parameters import Parameters
 from .._model.system import System, understood
 from .entries import interval_in
 
@@ -71,7 +73,8 @@ def _with_orders(system: System, orders: Mapping[str, str]) -> System:
             )
     statement, highest, _ = understood(system)
     (equation,) = statement.equations
-    parameters, replaced = dict(system.parameters), dict[Node, Node]()
+    parameters, replaced = {**system.parameters, **orders}, dict[Node, Node]()
+    trees = {}
     for node in walk([equation.tree]):
         if node.op != "D" or (value := equation.order(node)) == 0:
             continue
@@ -79,11 +82,15 @@ def _with_orders(system: System, orders: Mapping[str, str]) -> System:
         if key in orders and order.op == "name":
             parameters[order.value] = orders[key]
         elif key in orders:
-            parameters[key], replaced[node] = orders[key], Node("D", (symbol(key),), node.value)
+            replaced[node] = Node("D", (symbol(key),), node.value)
+        trees[key] = symbol(key) if key in orders else order
+    values = Parameters(parameters, lambda name: name if name in orders else f"parameters.{name}")
+    alpha = {key: with_numbers(tree, values.values).value for key, tree in trees.items()}
+    if not 0 < alpha.get("alpha1", alpha["alpha2"] / 2) < alpha["alpha2"]:
+        got = " and ".join(f"{key} = {value:g}" for key, value in sorted(alpha.items()))
+        raise InputError(f"the orders must satisfy 0 < alpha1 < alpha2, got {got}")
     text = printed(Node("=", tuple(rewritten(equation.tree.args, replaced.get))))
-    return replace(
-        system, equations=[text] if replaced else system.equations, parameters=parameters
-    )
+    return replace(system, equations=[text], parameters=parameters)
 
 
 def _is_paper_order(system: System) -> bool:

@@ -9,6 +9,7 @@ from typing import Any
 
 from .._errors import InputError, located, shortened, unknown
 from .._formula.typography import name_among
+from .._model.paper_form import TypedF, as_problem
 from .._model.problem import Problem
 from .._model.system import System, function_names, function_of_t, understood
 from .._types import Function
@@ -32,6 +33,23 @@ class ProblemFile:
 
     def exact_by_name(self) -> Mapping[str, Function]:
         return {"y": self.exact} if callable(self.exact) else self.exact or {}
+
+    def with_problem(self) -> tuple[Problem, "ProblemFile"]:
+        """In the paper's form, or a ValueError that says what is outside it."""
+        if isinstance(self.problem, Problem):
+            return self.problem, self
+        problem, (name, *_) = as_problem(self.problem), function_names(self.problem)
+        exact, guess = (given and given[name] for given in (self.exact, self.guess))
+        return problem, ProblemFile(problem, exact, guess, self.breakpoints)
+
+    def with_system(self) -> tuple[System, "ProblemFile"]:
+        """With a System, whose parameters can be varied. The function of an f is named y."""
+        if isinstance(self.problem, System):
+            return self.problem, self
+        assert isinstance(self.problem.f, TypedF)
+        system = self.problem.f.typed_system(self.problem)
+        exact, guess = (given and {"y": given} for given in (self.exact, self.guess))
+        return system, ProblemFile(system, exact, guess, self.breakpoints)
 
 
 def read_problem(path: Path, overrides: Mapping[str, str] | None = None) -> ProblemFile:
@@ -60,7 +78,7 @@ def read_problem(path: Path, overrides: Mapping[str, str] | None = None) -> Prob
             exact, guess = entries.function("exact"), entries.function("guess")
             return ProblemFile(problem, exact, guess, entries.breakpoints(problem.interval))
         try:
-            return _with_system(content, equations_form.system_in(content, parameters, orders))
+            return _of_system(content, equations_form.system_in(content, parameters, orders))
         except InputError as error:
             raise InputError(f"{error}{_note_on_quotes(path)}") from None
 
@@ -77,7 +95,7 @@ def _has_equations(content: Mapping[str, Any]) -> bool:
     return not old
 
 
-def _with_system(content: Mapping[str, Any], system: System) -> ProblemFile:
+def _of_system(content: Mapping[str, Any], system: System) -> ProblemFile:
     entries = Entries(content, understood(system).statement.parameters)
     exact, guess = (_functions(system, key, content.get(key)) for key in ("exact", "guess"))
     return ProblemFile(system, exact, guess, entries.breakpoints(system.interval))

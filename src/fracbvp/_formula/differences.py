@@ -41,5 +41,5 @@ class Slope:
         ahead = np.where(np.isfinite(rise), rise, fall)
         behind = np.where(np.isfinite(fall), fall, rise)
         resolved = np.any(abs(ahead) + abs(behind) > 1e7 * EPS * abs(here))
-        straight = np.all(abs(rise - fall) <= 1e-3 * abs(rise + fall))
+        straight = np.all(abs(rise / fall - 1) <= 1e-3)
         return ((ahead + behind) / (2 * step))[()], resolved, straight

@@ -143,7 +143,7 @@ def constant_parts(root: Node, numbers: Mapping[str, float]) -> dict[Node, float
         operands = [values[operand] for operand in node.args if operand in values]
         if node.op == "number" or (node.op == "name" and node.value in numbers):
             values[node] = node.value if node.op == "number" else numbers[node.value]
-        elif node.op not in NONLOCAL and 0 < len(operands) == len(node.args):
+        elif node.op not in (*NONLOCAL, "=") and 0 < len(operands) == len(node.args):
             values[node] = computed(node.op, node.value, operands)
         if node.op == "where" and node.args[0] in values:
             del faults[2 if values[node.args[0]] else 1]

@@ -42,15 +42,16 @@ class _Parser:
     def relations(self) -> tuple[Node, ...]:
         found: list[Node] = []
         while not (found and self._next.kind == "end"):
-            starts, sides = [self._at], [self.side()]
-            if self._next.kind != "=":
-                raise self._no_equals(sides[0])
-            places = []
-            while self._took("="):
-                starts.append(self._at)
-                sides.append(self.side())
-                places.append(self._since(starts[-2]))
-            found += [Node("=", (*sides[i : i + 2],), None, at) for i, at in enumerate(places)]
+            first, sides = self._at, list[tuple[Node, str]]()
+            while not sides or self._took("="):
+                start = self._at
+                sides.append((self.side(), self._since(start).typed))
+            if len(sides) == 1:
+                raise self._no_equals(sides[0][0])
+            if len(sides) == 2:
+                found.append(Node("=", (sides[0][0], sides[1][0]), None, self._since(first)))
+            else:
+                found += _chained(sides)
             text, start, _ = self._next.place
             if re.match(r"\d,\d", text[start - 1 : start + 2]) or not (
                 self._took(",") or self._took(";") or self._next.kind == "end"
@@ -243,6 +244,13 @@ class _Parser:
             return token.place.error("a prime must follow a function's name, as in u'(0)")
         found = "the end" if token.kind == "end" else repr(token.text)
         return token.place.error(f"expected {expected}, found {found}")
+
+
+def _chained(sides: list[tuple[Node, str]]) -> list[Node]:
+    """``u(0) = u(1) = 0`` sets each to 0, which keeps the two ends apart."""
+    common = max(reversed(sides), key=lambda side: "(" not in side[1])
+    pairs = [(side, f"{text} = {common[1]}") for side, text in sides if side is not common[0]]
+    return [Node("=", (side, common[0]), None, Place(text, 0, len(text))) for side, text in pairs]
 
 
 def _derivative(order: Node, operand: Node, place: Place) -> Node:

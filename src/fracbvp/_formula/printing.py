@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from .functions import MITTAG_LEFFLER
-from .parser import ATOM, BINDING, COMPARE, NOT, POWER, PRODUCT, SIGN, SUM
+from .parser import ATOM, BINDING, CHOICE, COMPARE, NOT, POWER, PRODUCT, SIGN, SUM
 from .tree import Node, folded, literal
 from .typography import GREEK, spelled_out
 
@@ -132,8 +132,7 @@ class _Latex(_Plain):
         "floor": r"\left\lfloor {}\right\rfloor",
         "ceil": r"\left\lceil {}\right\rceil",
         "gamma": r"\Gamma\left({}\right)",
-        "where": r"\left.\begin{{cases}} {1} & \text{{if }} {0} \\ {2} & \text{{else}} "
-        r"\end{{cases}}\right\}}",
+        "where": r"\begin{{cases}} {1} & \text{{if }} {0} \\ {2} & \text{{else}} \end{{cases}}",
     }
 
     def __init__(self, variable: str, interval: Sequence[float]) -> None:
@@ -144,7 +143,9 @@ class _Latex(_Plain):
     def shown(self, node: Node, parts: list[_Text]) -> _Text:
         texts = [part.text for part in parts]
         if node.op in self._FORMS:
-            return _Text(self._FORMS[node.op].format(*texts))
+            return _Text(
+                self._FORMS[node.op].format(*texts), CHOICE if node.op == "where" else ATOM
+            )
         if node.op == "call":
             return super().call(latex_name(node.value.name), parts)
         if node.op == "^" and parts[0].text.endswith("'"):  # a prime is a superscript already

@@ -110,6 +110,9 @@ def _as_problem(system: System) -> Problem:
             raise equation.error(node, f"it holds {what}")
     flat = Flattened(system, ())
     lower, f = _solved_for_leading(flat, alpha2, equation)
+    if not lower:  # f ignores w, but a study labels its results with the alpha1 that it set
+        alpha1 = statement.parameters.values.get("alpha1", 1.0)
+        lower = [alpha1 if 0 < alpha1 <= 1 else 1.0]
     ends = dict(
         _robin(system, flat, *pair)
         for pair in zip(statement.conditions, flat.conditions, strict=False)
@@ -146,7 +149,7 @@ def _solved_for_leading(
         for index, term in enumerate(flat.terms)
         if (TERM, index) in names_in(flat.equations[0])
     }
-    lower = sorted({x for x in orders.values() if 0 < x < alpha2 - SAME_ORDER}) or [1.0]
+    lower = sorted({x for x in orders.values() if 0 < x < alpha2 - SAME_ORDER})
     names = dict(zip([0, *lower], arguments_of_f(len(lower))[1:], strict=True))
     symbols = {(TERM, index): symbol(names.get(x, "leading")) for index, x in orders.items()}
     (residual,) = substituted(flat.equations[:1], {**symbols, TIME: symbol("t")})
@@ -171,10 +174,10 @@ def _robin(system: System, flat: Flattened, condition: Relation, tree: Node) -> 
             raise outside(f"it holds {reading.text}")
         coefficients[int(order)] += slope.value
         points.add(point_in(system.interval, reading.point.value))
-    if not any(coefficients):
-        raise outside("it states nothing")
     if len(points) > 1 or not points <= set(system.interval):
         raise outside("it is not at one end")
+    if not any(coefficients):
+        raise outside("it states nothing")
     (offset,) = substituted([tree], dict.fromkeys(samples, ZERO))
     side = "left" if points == {system.interval[0]} else "right"
     return side, Robin(coefficients[0], coefficients[1], 0.0 - offset.value)

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
 from .._errors import InputError
 from .._files.problem_file import ProblemFile
-from .._model.problem import lower_orders
+from .._model.problem import Problem, lower_orders
 from .._model.solution import ConvergenceError, Solution, error_scale
 from .._shooting.driver import Grids, check_shootable
 from .._solve import solve
@@ -29,7 +30,8 @@ def start_from_guess(posed: ProblemFile, method: str) -> float | None:
     """The s0 that leads shooting to the solution that the file's guess selects."""
     if posed.guess is None:
         return None
-    check_shootable(posed.problem, method)
+    problem, posed = posed.with_problem()
+    check_shootable(problem, method)
     return _unknown_of(_collocated(posed, 1e-6))
 
 
@@ -49,7 +51,7 @@ def sweep(
     progress: Callable[[str], None] = lambda step: None,
 ) -> Sweep:
     """Every grid starts afresh from s0, so that k compares with the paper's."""
-    problem = posed.problem
+    problem, posed = posed.with_problem()
     check_shootable(problem, methods[0])
     progress("reference solution")
     notes = []
@@ -64,6 +66,10 @@ def sweep(
     if posed.breakpoints:
         notes.append("Shooting ignores the breakpoints, so expect a lower order.")
 
+    @cache  # every method and s0 has the same grids
+    def truth_at(points: bytes) -> Array:
+        return exact_values(truth, np.frombuffer(points))
+
     cells = []
     runs = [(method, s0, n) for method in methods for s0 in starts for n in sorted(set(sizes))]
     for number, (method, s0, n) in enumerate(runs, start=1):
@@ -71,20 +77,20 @@ def sweep(
         error = Cell(
             name, method, lower_orders(problem)[0], problem.alpha2, s0, n, None, "max_error"
         )
-        cells += _measured(error, posed, truth)
+        cells += _measured(error, problem, truth_at)
     cells = with_rates(cells)
     return Sweep(cells, notes + _doubts(cells, floor))
 
 
-def _measured(error: Cell, posed: ProblemFile, truth: Callable[[Array], Array]) -> list[Cell]:
+def _measured(error: Cell, problem: Problem, truth_at: Callable[[bytes], Array]) -> list[Cell]:
     count = replace(error, quantity="k")
     with np.errstate(all="ignore"):
         try:
-            level = Grids(posed.problem, error.method, error.s0).level(error.N)
+            level = Grids(problem, error.method, error.s0).level(error.N)
         except ConvergenceError:
             return [replace(error, status=DIVERGED), replace(count, status=DIVERGED)]
         t = level.curve.grid()
-        value = float(abs(level.curve.derivative(t, 0) - exact_values(truth, t)).max())
+        value = float(abs(level.curve.derivative(t, 0) - truth_at(t.tobytes())).max())
     return [replace(error, value=value), replace(count, value=len(level.residuals))]
 
 

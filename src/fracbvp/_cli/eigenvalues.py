@@ -1,0 +1,63 @@
+"""``fracbvp eigenvalues``."""
+
+from argparse import Namespace
+
+import numpy as np
+
+import fracbvp
+
+from .._files.problem_file import ProblemFile
+from .._formula.printing import latex_name
+from .._model.system import parameter_named
+from .._progress import progress_line
+from .report import (
+    Files,
+    Report,
+    aligned,
+    csv_text,
+    drawn,
+    json_text,
+    latex_number,
+    latex_table,
+    shown_digits,
+)
+
+
+def run_eigenvalues(posed: ProblemFile, options: Namespace) -> Report:
+    system, posed = posed.with_system()
+    name = parameter_named(system, options.of)
+    with progress_line() as progress:
+        progress(f"eigenvalues {name}")
+        modes = fracbvp.eigenvalues(
+            system,
+            name,
+            count=options.count,
+            near=options.near,
+            tol=options.tol,
+            breakpoints=posed.breakpoints,
+        )
+    error = float(np.max(modes.error_estimate))
+    parts = {"real": np.real(modes.values).tolist(), "imag": np.imag(modes.values).tolist()}
+    numbered = list(enumerate(zip(*parts.values(), strict=True), start=1))
+    shown = 2 if any(parts["imag"]) else 1
+    rows = [[str(k), *(shown_digits(x, error) for x in pair[:shown])] for k, pair in numbered]
+    near = f"{options.near:g}".replace("j", "i")
+    title = (
+        f"{options.file.stem}: the eigenvalues {name} nearest to {near}, with a relative error "
+        f"of about {error:.0e}"
+    )
+
+    files: Files = {}
+    if options.csv:
+        files[options.csv] = csv_text(["k", *parts], [(k, *pair) for k, pair in numbered])
+    if options.latex:
+        symbol = latex_name(name)
+        header = [rf"Re ${symbol}$", rf"Im ${symbol}$"] if shown == 2 else [f"${symbol}$"]
+        cells = [[k, *map(latex_number, numbers)] for k, *numbers in rows]
+        files[options.latex] = latex_table(["$k$", *header], cells, f"{title}.")
+    if options.plot:
+        files[options.plot] = drawn(options, 7, lambda figure: modes.plot(figure.subplots(1, 2)))
+    if options.json:
+        return Report(json_text({"parameter": name, **parts, "error_estimate": error}), files)
+    header = [f"Re {name}", f"Im {name}"] if shown == 2 else [name]
+    return Report(f"{title}\n\n{aligned([['k', *header], *rows])}", files)
