@@ -70,12 +70,13 @@ def test_every_spelling_gives_the_same_problem(read, content):
         (TEXT.replace("lam *", "2"), "f: a * is missing"),
         (TEXT.replace("0.00001", "lam"), "parameters.lam is defined by itself"),
         (TEXT.replace("{lam", "{t: 1, lam"), "'t' is taken"),
+        (TEXT.replace("+ w", "+ y'"), "set alpha1 to 1 and write w"),
         (TEXT + "exact: y", "exact: unknown name 'y'"),
         (TEXT + "breakpoints: [3]", "breakpoints must lie in"),
         (TEXT + "guess: !!python/name:os.getcwd ''", "tag"),
         ((TEXT + "# \u00e9").encode("latin-1"), "line 7 is not UTF-8"),
     ],
-    ids=range(19),
+    ids=range(20),
 )
 def test_a_fault_names_the_file_and_the_cause(read, content, cause):
     with pytest.raises(InputError, match=r"my problem\.yaml: .*" + re.escape(cause)):

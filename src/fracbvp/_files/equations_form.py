@@ -1,5 +1,6 @@
 """A problem file with typed ``equations`` and ``conditions``."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -43,7 +44,7 @@ def system_in(
 
 def _texts(key: str, given: Any) -> str | list[str]:
     if isinstance(given, str):
-        return given
+        return _unmerged(key, re.sub(r"(?m)(^| )#.*", "", given))  # YAML keeps comments after |
     texts: list[str] = []
     for item in given if isinstance(given, list) else [given]:
         if not isinstance(item, str):
@@ -59,8 +60,19 @@ def _texts(key: str, given: Any) -> str | list[str]:
         ):
             texts[-1] += f", {item}"  # in [...] YAML cuts at the comma of max(u, 0)
         else:
-            texts.append(item)
+            texts.append(_unmerged(key, item))
     return texts
+
+
+def _unmerged(key: str, text: str) -> str:
+    """YAML joins an item to the one above if its dash is indented too far or has no space."""
+    right_side = r"[^=,;\n]+" if key == "equations" else r"[^=,;\n(]+"
+    if re.search(rf"(?<![<>=!])=(?!=){right_side}(?<=[^= ]) +-[^=,;\n]+(?<![<>=!])=(?!=)", text):
+        raise InputError(
+            f"{key}: {shortened(text)} may be two that ran together. Start each on its own line "
+            "with '- ', indented alike"
+        )
+    return text
 
 
 def _with_orders(system: System, orders: Mapping[str, str]) -> System:

@@ -16,10 +16,12 @@ from .._types import EPS, Array
 from .algebra import ONE, build, divisors, factors, lines
 from .derivative import derivative
 from .program import Program
-from .tree import Node, folded, shared, walk
+from .tree import Node, names_in, shared, walk
 
 MAX_POINTS = 2000
+# Uneven, so that no wave can hide between its points by having their period.
 _GRID = np.linspace(0, 1, 257)
+_GRID[1:-1] += np.sin(np.arange(255.0) ** 2) / 1024
 # Around an inner part's points the grid closes in geometrically, unless they are many.
 _HALO, _MAX_HALOS = np.outer([-1, 1], 2.0 ** -np.arange(8, 54)).ravel(), 100
 # A feature is narrow if it lies within this share of the interval. One at an end has a
@@ -30,20 +32,21 @@ _SATURATED = 20
 _SECTIONS = 32
 _STEEP = ("exp", "expm1", "tanh", "sinh", "cosh", "erf", "erfc", "atan")
 _NONE = np.empty(0)
+_Question = tuple[Callable[["_Scanner", Node], Array], Node]
 
 
 def landmarks(roots: Sequence[Node], variable: Any, interval: tuple[float, float]) -> list[float]:
     """Those inside the interval, in order, of every part that holds no other name."""
     questions = [question for node in walk(roots) for question in _questions(node)]
     parts = shared([part for _, part in questions])
-    names = folded(
-        parts, lambda node, inner: {node.value} if node.op == "name" else set().union(*inner)
-    )
-    asked = dict.fromkeys(zip((kind for kind, _ in questions), parts, strict=True))
-    asked = {key: None for key in asked if names[key[1]] == {variable}}
-    if not asked:
-        return []
+    asked = [
+        (find, part)
+        for find, part in dict.fromkeys(zip((find for find, _ in questions), parts, strict=True))
+        if names_in(part) == {variable}
+    ]
     with np.errstate(all="ignore"):
+        if _all_calm(asked, variable, interval):
+            return []
         scanner = _Scanner([part for _, part in asked], variable, interval)
         points = _distinct(np.concatenate([find(scanner, part) for find, part in asked]), interval)
     if len(points) > MAX_POINTS:
@@ -54,7 +57,29 @@ def landmarks(roots: Sequence[Node], variable: Any, interval: tuple[float, float
     return points
 
 
-def _questions(node: Node) -> list[tuple[Callable[["_Scanner", Node], Array], Node]]:
+def _all_calm(asked: Sequence[_Question], variable: Any, interval: tuple[float, float]) -> bool:
+    """The common case, settled in one pass: no part is steep, and none comes near to 0."""
+    if not asked:
+        return True
+    a, b = interval
+    parts = [part for _, part in asked]
+    t, straight = a + (b - a) * _GRID, lines(parts, variable)
+    for (find, part), values in zip(
+        asked, Program(parts, [variable]).rows([t], t.shape), strict=True
+    ):
+        change = abs(np.diff(values))
+        if find in (_Scanner.peaks, _Scanner.fronts):
+            calm = change.max() < 0.3
+        elif straight[part]:
+            calm = np.sign(values[0]) * np.sign(values[-1]) >= 0
+        else:
+            calm = (np.minimum(abs(values[1:]), abs(values[:-1])) > 3 * change).all()
+        if not calm or find is _Scanner.whole_values:
+            return False
+    return True
+
+
+def _questions(node: Node) -> list[_Question]:
     """What to look for, and in which part, for this one operation."""
     if not node.args:
         return []

@@ -237,7 +237,9 @@ class _Parser:
             if last.kind == token.kind == "number":
                 return token.place.error(f"expected an operator between two numbers. {_DECIMALS}")
             left = before.split()[-1] if last.kind == "'" else last.text
-            return token.place.error(f"a * is missing: write {left}*{token.text}")
+            joined = "=" in before and before[-1] == " " and "=" in token.place.text[len(before) :]
+            advice = ". If these are two, give one on each line of a list" if joined else ""
+            return token.place.error(f"a * is missing: write {left}*{token.text}{advice}")
         if token.kind == "," and last.kind in ("number", "name", ")", "'"):
             return token.place.error(f"a comma stands outside a function. {_DECIMALS}")
         if token.kind == "'":
