@@ -1,11 +1,12 @@
-"""Two-point Caputo fractional boundary value problems with Robin conditions.
+"""Boundary value problems with Caputo fractional derivatives.
 
 The names below are the public interface; every other module may change.
 """
 
 from ._model.problem import Problem, Robin
 from ._model.solution import ConvergenceError, Solution
+from ._model.system import System
 from ._solve import solve
 
-__version__ = "0.1.0"
-__all__ = ["ConvergenceError", "Problem", "Robin", "Solution", "solve"]
+__version__ = "0.2.0"
+__all__ = ["ConvergenceError", "Problem", "Robin", "Solution", "System", "solve"]

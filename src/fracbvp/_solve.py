@@ -6,10 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from ._checks import check_function, finite_number, finite_numbers, is_sequence
-from ._collocation.driver import solve_by_collocation
+from ._checks import finite_number, finite_numbers, is_sequence
+from ._collocation.answer import solve_by_collocation
+from ._model.paper_form import as_problem
+from ._model.posed_problem import posed_form
 from ._model.problem import Problem
-from ._model.solution import Solution
+from ._model.solution import ConvergenceError, Solution, curves_of
+from ._model.system import System, function_names, numeric_parameters
+from ._progress import QUIET, progress_line
 from ._shooting.driver import check_shootable, solve_by_shooting
 from ._types import Guess
 
@@ -20,7 +24,7 @@ MIN_N, MAX_N = 4, 2_000_000
 
 
 def solve(
-    problem: Problem,
+    problem: Problem | System,
     *,
     method: str = "collocation",
     tol: float | None = None,
@@ -32,13 +36,17 @@ def solve(
     """Solve a boundary value problem, or say why not.
 
     Args:
-        problem: the equation and its conditions.
+        problem: the equations and their conditions.
         method: ``"collocation"``, or the shooting methods ``"newton"`` (order 2) and
             ``"halley"`` (order 3).
-        tol: the bound on the max. error of y over ``max(1, max|y|)``, from 1e-14 to 0.1. The
-            default is 1e-10 for collocation, 1e-6 for shooting, and none if ``n`` is given.
-        guess: for collocation, a number or a function of t near the wanted solution.
-        breakpoints: for collocation, the points where f jumps or has a kink.
+        tol: the bound on the max. error of each function or solved parameter y, over
+            ``max(1, max|y|)``, from 1e-14 to 0.1. A small y is held to it over ``max|y|`` where
+            round-off allows. The default is 1e-10 for collocation, 1e-6 for shooting, and none
+            if ``n`` is given.
+        guess: for collocation, something near the wanted solution: a number, a function of t or
+            an earlier solution; for a ``System`` also a formula, or these by function name.
+        breakpoints: for collocation, points around a feature of a Python function that is too
+            narrow to be found.
         n: for shooting, the number of steps, from 4 to 2,000,000. By default it is doubled
             until ``tol`` is met.
         s0: for shooting, a guess of y'(a), or of y(a) if the left condition fixes y'(a).
@@ -47,30 +55,32 @@ def solve(
         ValueError, TypeError: an argument is wrong, or the method cannot take it.
         ConvergenceError: no solution was found, or none within ``tol``.
     """
-    if not isinstance(problem, Problem):
-        raise TypeError(f"problem must be a Problem, got {problem!r}")
+    if not isinstance(problem, Problem | System):
+        raise TypeError(f"problem must be a Problem or a System, got {problem!r}")
     if not isinstance(method, str) or method not in METHODS:
         raise ValueError(f"method must be one of {', '.join(map(repr, METHODS))}, got {method!r}")
     tol = None if tol is None else checked_tol(tol)
     inner = checked_breakpoints(breakpoints, problem)
 
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), progress_line(QUIET):
         if method == "collocation":
             for name, value in (("n", n), ("s0", s0)):
                 if value is not None:
                     raise ValueError(
                         f"{name} needs method='newton' or 'halley'; collocation takes tol and guess"
                     )
-            return solve_by_collocation(problem, tol or DEFAULT_TOL, _checked_guess(guess), inner)
+            posed = posed_form(problem)
+            return solve_by_collocation(problem, posed, tol or DEFAULT_TOL, guess, inner)
 
-        check_shootable(problem, method)
+        shootable = as_problem(problem) if isinstance(problem, System) else problem
+        check_shootable(shootable, method)
         if inner:
             raise ValueError(f"breakpoints need method='collocation'; {method}'s grid is uniform")
         if guess is not None:
             raise ValueError(f"guess needs method='collocation'; {method} takes s0")
         n = None if n is None else checked_n(n)
         s0 = None if s0 is None else finite_number("s0", s0)
-        return solve_by_shooting(problem, method, n, s0, tol)
+        return solve_by_shooting(shootable, method, n, s0, tol)
 
 
 def checked_tol(tol: Any) -> float:
@@ -88,7 +98,7 @@ def checked_n(n: Any) -> int:
     return int(n)
 
 
-def checked_breakpoints(breakpoints: Any, problem: Problem) -> list[float]:
+def checked_breakpoints(breakpoints: Any, problem: Problem | System) -> list[float]:
     """Those inside the interval, in order."""
     if breakpoints is None:
         return []
@@ -100,15 +110,3 @@ def checked_breakpoints(breakpoints: Any, problem: Problem) -> list[float]:
         if not a <= point <= b:
             raise ValueError(f"breakpoints must lie in the interval [{a}, {b}], got {point}")
     return sorted(set(points) - {a, b})
-
-
-def _checked_guess(guess: Any) -> Guess:
-    if callable(guess):
-        check_function("guess", guess, ["t"])
-        return guess
-    if guess is None:
-        return None
-    try:
-        return finite_number("guess", guess)
-    except TypeError:
-        raise TypeError(f"guess must be a number or a function of t, got {guess!r}") from None

@@ -1,6 +1,6 @@
 """Type aliases used across the package."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,6 @@ from numpy.typing import NDArray
 Array = NDArray[np.floating[Any]]
 Indices = NDArray[np.intp]
 Function = Callable[..., Any]
-Guess = float | Function | None
+Guess = float | str | Function | Mapping[str, float | str | Function] | None
 
 EPS = float(np.finfo(float).eps)

@@ -95,9 +95,9 @@ def test_an_undeclared_jump_is_resolved(jumps):
     assert true_error(solve(problem), exact) < 1e-10
 
 
-def test_too_many_undeclared_jumps_are_refused():
-    with pytest.raises(ConvergenceError, match="breakpoints"):
-        solve(step_problem(np.arange(1, 30) / 30.3)[0])
+def test_many_undeclared_jumps():
+    problem, exact = step_problem(np.arange(1, 30) / 30.3)
+    assert true_error(solve(problem), exact) < 1e-10
 
 
 def test_f_undefined_at_a():

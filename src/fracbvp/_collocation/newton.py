@@ -1,85 +1,188 @@
-"""Damped Newton on the collocation equations, with Deuflhard's natural monotonicity test."""
+"""Newton's method on the collocation equations, in two forms.
+
+The damped one uses Deuflhard's natural monotonicity test. The limited one is for solutions that
+run along the edge of the equations' domain, where any shared damping factor is tiny: it takes full
+steps, but moves each node's point of linearisation only as far as stays inside, as circuit
+simulators do at a junction.
+"""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._model.solution import error_scale
 from .._types import Array
-from .system import Linearisation, System
+from .domain import Domain
+from .equations import Equations, Linearisation, State
+from .units import own_sizes
 
-_MAX_ITERATIONS = 80
+_MAX_ITERATIONS, _MAX_LIMITED_ITERATIONS = 80, 150
 _MIN_DAMPING = 2.0**-20
+# While steps shrink this fast, the factored Jacobian is kept.
+_FAST_CONTRACTION = 0.02
 # A stalled iteration has met round-off, not an obstacle, if its residual is within this factor
 # of the rounding errors that we know of, or its step is this small.
 _NOISE_FACTOR, _STALLED_STEP = 1e3, 1e-8
+# A function that a step shrinks by this factor is what round-off leaves of zero.
+_COLLAPSE = 1e-11
+# Steps in a row that the domain's edge cuts short before the damped form gives up.
+_MAX_BLOCKED = 6
+_TOWARD_EDGE = 0.9
 
-UNDEFINED, SINGULAR, STALLED = "undefined", "singular", "stalled"
+UNDEFINED, BLOCKED, SINGULAR, STALLED = "undefined", "blocked", "singular", "stalled"
 
 
 @dataclass(frozen=True, eq=False)
 class Iterate:
-    u: Array
+    state: State  # after the limited form, its terms are the points of linearisation
     residuals: list[float]
     failure: str | None = None
     linearisation: Linearisation | None = None
-    remaining: float = math.inf  # the size of the last step, on the scale of tol
+    last_step: Array | None = None  # it bounds the error that the iteration leaves
+    pinned: float = 0.0  # the share of the equations that the domain's edge keeps unmet
 
 
-def damped_newton(system: System, u: Array, tol: float, may_factor: Callable[[], bool]) -> Iterate:
-    residual = system.residual(u)
-    residuals = [float(abs(residual).max())]
-    if not math.isfinite(residuals[0]):
-        return Iterate(u, residuals, UNDEFINED)
+def damped_newton(
+    equations: Equations, state: State, domain: Domain, tol: float, may_go_on: Callable[[], bool]
+) -> Iterate:
+    residuals = [_largest(state.residual)]
+    damping, failure, blocked, kept = 1.0, STALLED, 0, None
 
-    def converged(u: Array, linearisation: Linearisation, remaining: float) -> Iterate:
-        final = float(abs(system.residual(u)).max())  # NaN if u rounds out of f's domain
-        history = [*residuals, final] if math.isfinite(final) else residuals
-        return Iterate(u, history, None, linearisation, remaining)
+    def inside(trial: State) -> bool:
+        sides = domain.on_its_side(equations.times, trial.terms, trial.constants)
+        return trial.defined and bool(sides.all())
 
-    damping, failure = 1.0, STALLED
-    for _ in range(_MAX_ITERATIONS):
-        if not may_factor():
-            break
-        linearisation = system.linearise(u)
-        step = linearisation.solve(-residual)
-        size, scale = _norm(system, linearisation, step), error_scale(system.to_y @ u)
-        if not math.isfinite(size):
-            return Iterate(u, residuals, SINGULAR)
-        if size <= tol * scale:
-            return converged(u + step, linearisation, size / scale)
+    def converged(state: State, step: Array) -> Iterate:
+        final = equations.state(state.x + step)
+        final = final if inside(final) else state  # it may round out of the domain
+        return Iterate(final, [*residuals, _largest(final.residual)], None, linearisation, step)
 
-        damping = min(1.0, 4 * damping)
-        while True:
-            trial = u + damping * step
-            trial_residual = system.residual(trial)
-            next_step = linearisation.solve(-trial_residual)
-            next_size = _norm(system, linearisation, next_step)
-            if next_size <= (1 - damping / 4) * size:
+    linearisation: Linearisation
+    for iteration in range(_MAX_ITERATIONS):
+        fresh = kept is None or equations.posed.linear
+        if kept is None:
+            if iteration and not may_go_on():
                 break
-            noise = _NOISE_FACTOR * system.noise(u, linearisation)
-            if size <= _STALLED_STEP * scale or (abs(residual) <= noise).all():
-                in_y = float(abs(system.to_y @ step).max())
-                return converged(u + step, linearisation, in_y / scale)
-            failure = STALLED if np.isfinite(trial_residual).all() else UNDEFINED
-            damping /= 2
+            linearisation = equations.linearise(state)
+            step = linearisation.solve(-state.residual[None])[0]
+            sizes = equations.sizes(state.space, step)
+        else:
+            step, sizes = kept
+        weights = _weights(state, linearisation, sizes)
+        size = float((sizes * weights).max())
+        if not math.isfinite(size):
+            return Iterate(state, residuals, SINGULAR)
+        if size <= tol:
+            return converged(state, step)
+
+        damping, kept = min(1.0, 4 * damping), None
+        blocked += 1
+        while True:
+            trial = equations.state(state.x + damping * step)
+            if inside(trial):
+                next_step = linearisation.solve(-trial.residual[None])[0]
+                next_sizes = equations.sizes(state.space, next_step)
+                contraction = float((next_sizes * weights).max()) / size
+                if damping == 1:
+                    blocked = 0
+                if contraction <= 1 - damping / 4:
+                    break
+            if not fresh:
+                trial, contraction = state, 1.0
+                break
+            if damping == 1 and inside(trial):
+                noise = _NOISE_FACTOR * equations.noise(state, linearisation.partials)
+                if size <= _STALLED_STEP or (abs(state.residual) <= noise).all():
+                    return converged(state, step)
+            failure = STALLED if inside(trial) else BLOCKED
+            damping /= 2 if damping > 0.1 else 4
             if damping < _MIN_DAMPING:
-                return Iterate(u, residuals, failure)
+                return Iterate(state, residuals, failure)
 
-        u, residual = trial, trial_residual
-        residuals.append(float(abs(residual).max()))
-        scale = error_scale(system.to_y @ u)
-        if damping == 1 and next_size <= tol * scale and next_size <= 1e-3 * size:
-            return converged(u + next_step, linearisation, next_size / scale)
-    return Iterate(u, residuals, failure)
+        if damping == 1 and (cleared := _without_collapsed(state, trial)) is not None:
+            zeroed = equations.state(cleared)
+            trial, contraction = (zeroed, 1.0) if inside(zeroed) else (trial, contraction)
+        state = trial
+        residuals.append(_largest(state.residual))
+        if damping == 1 and contraction <= _FAST_CONTRACTION:
+            kept = next_step, next_sizes
+        blocked *= failure == BLOCKED
+        if blocked >= _MAX_BLOCKED:
+            break
+    return Iterate(state, residuals, failure)
 
 
-def _norm(system: System, linearisation: Linearisation, step: Array) -> float:
-    """The max. change in y, or the mean change in a w that f uses: w may be unbounded at a."""
-    changes = [abs(system.to_y @ step).max()]
-    for partial, matrix in zip(linearisation.gradient[1:], system.to_state[1:], strict=True):
-        if partial.any():
-            changes.append(system.mesh.weights @ abs(matrix @ step))
-    return float(np.max(changes))
+def limited_newton(
+    equations: Equations,
+    x: Array,
+    anchor: Array,
+    domain: Domain,
+    tol: float,
+    may_go_on: Callable[[], bool],
+) -> Iterate:
+    """``anchor`` holds terms inside the domain; those of x need not be."""
+    posed, times = equations.posed, equations.times
+    residuals: list[float] = []
+    earlier = math.inf
+    for _ in range(_MAX_LIMITED_ITERATIONS):
+        aim = equations.state(x)
+        space, constants = aim.space, aim.constants
+        # Overshooting the aim shows the nodes that would land too near the edge.
+        beyond = anchor + (aim.terms - anchor) / _TOWARD_EDGE
+        shares = domain.reach(times, anchor, beyond, constants)
+        anchor = np.where(shares == 1, aim.terms, anchor + shares * (aim.terms - anchor))
+        unmet = posed.equations(times, anchor, constants)
+        residual = np.append(unmet.T, aim.residual[space.leading_size :])
+        state = replace(aim, terms=anchor, residual=residual)
+        residuals.append(_largest(residual))
+        if not state.defined:
+            return Iterate(state, residuals, BLOCKED)
+        linearisation = equations.linearise(state)
+        partials = linearisation.partials.terms / equations.factors(space)[0][:, None]
+        tangent = unmet + (partials * (aim.terms - anchor)).sum(axis=1)
+        step = linearisation.solve(-np.append(tangent.T, residual[space.leading_size :])[None])[0]
+        sizes = equations.sizes(space, step)
+        size = float((sizes * _weights(state, linearisation, sizes)).max())
+        if not math.isfinite(size):
+            return Iterate(state, residuals, SINGULAR)
+
+        leading = abs(partials[:, : space.fields] * anchor[: space.fields]).sum(axis=1)
+        weights = space.mesh.weights
+        whole = (leading + abs(unmet)) @ weights
+        pinned = float(((abs(unmet) @ weights) / np.where(whole > 0, whole, 1)).max())
+        # Beside a pole steps are small however far the solution is, but the residual still falls.
+        settled = pinned <= math.sqrt(tol) or abs(pinned - earlier) <= 0.01 * pinned
+        if size <= tol and settled:
+            return Iterate(state, residuals, None, linearisation, step, pinned)
+        if not may_go_on():
+            break
+        x, earlier = x + step, pinned
+    return Iterate(state, residuals, BLOCKED)
+
+
+def _weights(state: State, linearisation: Linearisation, step_sizes: Array) -> Array:
+    """One over the scale of each term and constant; 0 for those that the equations ignore."""
+    space, units = state.space, linearisation.units
+    terms = len(space.layout.terms)
+    scales = np.maximum(state.sizes, step_sizes)
+    own = np.maximum(own_sizes(space, scales), np.where(units.negligible, units.balanced, 0))
+    if len(own) == 1:  # it has no surroundings to take a unit from
+        own = own_sizes(space, scales)
+    owners = [term.field for term in space.layout.terms] + list(range(space.fields, len(own)))
+    scales = np.maximum(scales, own[owners])
+    counted = np.ones(len(scales), dtype=bool)
+    counted[:terms] = linearisation.partials.terms.any(axis=(0, 2))
+    counted[: space.fields + space.functions] = True
+    counted[: space.functions] = False
+    return np.where(counted & (scales > 0), 1 / scales, 0)
+
+
+def _without_collapsed(before: State, after: State) -> Array | None:
+    sizes = own_sizes(after.space, after.sizes)
+    collapsed = (sizes > 0) & (sizes < _COLLAPSE * own_sizes(before.space, before.sizes))
+    return np.where(collapsed[after.space.owners()], 0, after.x) if collapsed.any() else None
+
+
+def _largest(residual: Array) -> float:
+    return float(abs(residual).max())

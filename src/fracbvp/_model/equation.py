@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 
 from .._types import EPS, Array, Function
-from .problem import Problem, w_partials
+from .problem import Problem, lower_orders, w_partials
 
 # The steps that balance truncation against round-off in central differences.
 _FIRST_STEP = EPS ** (1 / 3)
 _SECOND_STEP = EPS ** (1 / 4)
+# Where f bends too much within a step, the step shrinks by this factor, this many times at most.
+_SHRINK, _MAX_SHRINKS = 1e-3, 7
+COMPLEX_VALUE = "it returned the complex number"
 
 
 class UserFunction:
@@ -54,8 +57,10 @@ class UserFunction:
 
     def _as_float(self, value: Any) -> float:
         if isinstance(value, complex | np.complexfloating):
-            self.last_error = ValueError(f"it returned the complex number {value}")
-            return float(value.real) if value.imag == 0 else math.nan
+            if value.imag == 0:
+                return float(value.real)
+            self.last_error = ValueError(f"{COMPLEX_VALUE} {value:.3g}")
+            return math.nan
         if isinstance(value, np.ndarray | list | tuple):
             array = np.asarray(value, dtype=object)
             if array.size != 1:
@@ -80,9 +85,10 @@ class UserFunction:
         if self._spot_checks_left and values.size:
             self._spot_checks_left -= 1
             # Something like max(y) runs on arrays, but means another thing there.
+            size = abs(values[np.isfinite(values)]).max(initial=0)
             for index in (values.size // 3, -1):
                 single = self.at_point(*(float(argument[index]) for argument in arguments))
-                if abs(single - values[index]) > 1e-6 * (1 + abs(single)):
+                if abs(single - values[index]) > 1e-6 * size:
                     return None
         return values
 
@@ -104,14 +110,23 @@ class Equation:
         self._first = [wrapped("f_y", problem.f_y)]
         self._first += [wrapped("f_w", f_w) for f_w in w_partials(problem)]
         self._second = [wrapped(name, getattr(problem, name)) for name in ("f_yy", "f_yw", "f_ww")]
+        a, b = problem.interval
+        # How the unit of y turns into that of each argument, and of f.
+        self._units = [(b - a) ** -order for order in (0, *lower_orders(problem))]
+        self._f_unit = (b - a) ** -problem.alpha2
+        self._given_size = max(
+            abs(end.gamma) / (abs(end.a) + abs(end.b) / (b - a))
+            for end in (problem.left, problem.right)
+        )
 
     def gradient(self, t: Array, state: Sequence[Array]) -> list[Array]:
         """``[f_y, f_w1, f_w2, ...]``."""
-        partials = []
-        for index, given in enumerate(self._first):
-            partial = self._difference(t, state, index) if given is None else given(t, *state)
-            partials.append(_finite_or_zero(partial))
-        return partials
+        missing = [index for index, given in enumerate(self._first) if given is None]
+        measured = self._differences(t, state, missing)
+        return [
+            _finite_or_zero(measured[index] if given is None else given(t, *state))
+            for index, given in enumerate(self._first)
+        ]
 
     def second_variation(
         self, t: Array, state: Sequence[Array], direction: Sequence[Array]
@@ -127,26 +142,29 @@ class Equation:
             )
         # It is f's second derivative along the direction, so one difference gives all terms.
         y, w = state
-        step = _SECOND_STEP / np.maximum(abs(y_s) / _size(y), abs(w_s) / _size(w))
-        step = _finite_or_zero(step)
+        here = self.f(t, y, w)
+        y_size, w_size = self._sizes(state, here)
+        step = _finite_or_zero(_SECOND_STEP / np.maximum(abs(y_s) / y_size, abs(w_s) / w_size))
         ahead = self.f(t, y + step * y_s, w + step * w_s)
         behind = self.f(t, y - step * y_s, w - step * w_s)
-        return _finite_or_zero((ahead - 2 * self.f(t, y, w) + behind) / step**2)
+        return _finite_or_zero(((ahead - here) - (here - behind)) / step / step)
 
     def check_gradient(self, t: Array, state: Sequence[Array]) -> None:
         """Refuse a wrong f_y or f_w: it would make a small Newton step pass for convergence."""
-        for index, given in enumerate(self._first):
-            if given is None:
-                continue
-            claimed, measured = given(t, *state), self._difference(t, state, index)
-            size = _size(state[index])
-            noise = 1e-6 * (abs(self.f(t, *state)) / size + 1)
+        claims = {index: given for index, given in enumerate(self._first) if given is not None}
+        if not claims:
+            return
+        here = self.f(t, *state)
+        sizes = self._sizes(state, here)
+        for index, measured in self._differences(t, state, list(claims)).items():
+            claimed = claims[index](t, *state)
+            noise = 1e-6 * (abs(here) / sizes[index] + self._f_unit / self._units[index])
             wrong = abs(claimed - measured) > 0.1 * abs(measured) + noise
             # A minority may disagree: differences are poor beside a kink in f.
             if np.mean(wrong) > 0.5:
                 at = int(np.argmax(wrong))
                 raise ValueError(
-                    f"{given.name} is not the derivative of f: at t = {t[at]:.6g} it gives "
+                    f"{claims[index].name} is not the derivative of f: at t = {t[at]:.6g} it gives "
                     f"{claimed[at]:.6g}, but f changes at the rate {measured[at]:.6g}"
                 )
 
@@ -155,28 +173,56 @@ class Equation:
         error = self.f.last_error
         return "" if error is None else f" ({type(error).__name__}: {error})"
 
-    def _difference(self, t: Array, state: Sequence[Array], index: int) -> Array:
-        step = _FIRST_STEP * _size(state[index])
+    def _differences(self, t: Array, state: Sequence[Array], which: list[int]) -> dict[int, Array]:
+        if not which:
+            return {}
+        here = self.f(t, *state)
+        sizes = self._sizes(state, here)
+        return {i: self._difference(t, state, here, i, _FIRST_STEP * sizes[i]) for i in which}
 
-        def shifted(sign: int) -> Array:
-            moved = list(state)
-            moved[index] = state[index] + sign * step
-            return self.f(t, *moved)
+    def _difference(
+        self, t: Array, state: Sequence[Array], here: Array, index: int, step: Array
+    ) -> Array:
+        def changes(at: Any, step: Array) -> tuple[Array, Array, np.ndarray]:
+            """The slopes ahead and behind, and where they agree."""
+            moved = [values[at] for values in state]
+            centre, moved[index] = moved[index], moved[index] + step
+            rise = self.f(t[at], *moved) - here[at]
+            moved[index] = centre - step
+            fall = here[at] - self.f(t[at], *moved)
+            straight = abs(rise - fall) <= 1e-3 * abs(rise + fall) + 1e-11 * abs(here[at])
+            return rise / step, fall / step, straight & np.isfinite(rise + fall)
 
-        ahead, behind = shifted(1), shifted(-1)
-        central = (ahead - behind) / (2 * step)
-        if np.isfinite(central).all():
-            return central
-        here = shifted(0)  # at the edge of f's domain only one side exists
-        one_sided = np.where(np.isfinite(ahead), ahead - here, here - behind) / step
-        return np.where(np.isfinite(central), central, one_sided)
+        ahead, behind, straight = changes(slice(None), step)
+        slopes = (ahead + behind) / 2
+        if straight.all():
+            return slopes
+        # At the edge of f's domain only one side exists.
+        slopes = np.where(np.isfinite(slopes), slopes, np.where(np.isfinite(ahead), ahead, behind))
+        bent = (~straight & np.isfinite(here)).nonzero()[0]
+        for shrinks in range(1, _MAX_SHRINKS + 1):
+            own = _FIRST_STEP * abs(state[index][bent])
+            shorter = step[bent] * _SHRINK**shrinks if shrinks < _MAX_SHRINKS else own
+            ahead, behind, straight = changes(bent, np.maximum(shorter, _SHRINK * own))
+            slopes[bent[straight]] = ((ahead + behind) / 2)[straight]
+            bent = bent[~straight]
+            if not len(bent):
+                break
+        return slopes
+
+    def _sizes(self, state: Sequence[Array], here: Array) -> list[Array]:
+        """Positive local scales for difference steps. They follow the units of y and t."""
+        of_y = max(float(abs(state[0]).max()), self._given_size)
+        of_y = of_y or _typical(here) / self._f_unit or 1.0
+        return [
+            abs(values) + 1e-2 * max(_typical(values), 1e-2 * of_y * unit)
+            for values, unit in zip(state, self._units, strict=True)
+        ]
 
 
-def _size(values: Array) -> Array:
-    """A positive local scale for difference steps."""
-    magnitude = abs(values)
-    sample = np.sort(magnitude[::7])  # np.median costs more than most f do
-    return np.asarray(magnitude + 1e-2 * max(float(sample[len(sample) // 2]), 1e-2))
+def _typical(values: Array) -> float:
+    sample = np.sort(abs(values[::7]))  # np.median costs more than most f do
+    return float(_finite_or_zero(sample[len(sample) // 2]))
 
 
 def _finite_or_zero(values: Array) -> Array:

@@ -1,0 +1,348 @@
+"""From a first iterate to a confirmed answer: solve, assess, split, and solve again."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain
+
+import numpy as np
+
+from .._model.posed import Posed
+from .._progress import report
+from .._types import Array
+from . import refusals
+from .domain import Domain, Pole
+from .equations import Equations, Spaces, has_memory
+from .features import features_of
+from .indicators import Assessment, assess, roughness
+from .mesh import Mesh
+from .newton import BLOCKED, UNDEFINED, Iterate, damped_newton, limited_newton
+from .piecewise import Piecewise
+from .probes import Probes
+from .refusals import Refusal
+from .splitting import Splitter, graded_cuts
+
+POINTS = 14
+# The confirming solve has this many more points on a panel, and one more graded panel.
+_MORE_POINTS = 4
+# These bound the memory: unknowns without memory, and with it nodes times orders of integration.
+MAX_UNKNOWNS, MAX_WITH_MEMORY = 600_000, 200_000
+_MAX_ROUNDS = 60
+# A loose tol must not pass a mesh too coarse to judge by.
+_LOOSEST_TARGET = 1e-5
+# Singular to working precision; and large enough that two meshes must agree on it.
+_SINGULAR_CONDITION, _SUSPECT_CONDITION = 1e12, 1e5
+# Roughness below these passes, at an end and inside. Above, an end must show that it falls.
+_SMOOTH_END, _SMOOTH_INSIDE = 1e-8, 1e-3
+_THINNEST_LAYER = 1e-45
+
+Starts = Callable[[Equations], Iterable[Array]]
+
+
+class Effort:
+    """Bounds the time of a failure. It counts roughly microseconds, the same on every machine."""
+
+    def __init__(self, allowed: float = 2.5e6) -> None:
+        self._left = allowed
+
+    def spend(self, equations: Equations, times: float = 1) -> bool:
+        size = equations.space.size
+        cost = 700 + size * (
+            1 + 8 * has_memory(equations.posed) + 3 * len(equations.posed.structural)
+        )
+        # A large problem may take as many steps as one of middling size.
+        self._left -= times * min(cost, 15_000)
+        return self.remains
+
+    @property
+    def remains(self) -> bool:
+        return self._left > 0
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A converged iterate on one mesh."""
+
+    equations: Equations
+    iterate: Iterate
+    assessment: Assessment
+    residuals: list[float]
+    errors: Array | None = None  # confirmed ones, for each function and parameter
+
+    @cached_property
+    def curve(self) -> Piecewise:
+        return self.iterate.state.space.unpack(self.iterate.state.x)
+
+    @property
+    def discretization(self) -> float:
+        return self.assessment.relative(self.assessment.discretization)
+
+    @property
+    def floor(self) -> float:
+        return self.assessment.relative(self.assessment.floor)
+
+    @property
+    def estimate(self) -> float:
+        return math.inf if self.errors is None else self.assessment.as_stated(self.errors)
+
+
+class PoleCrossed(Refusal):
+    def __init__(self, result: Result, poles: list[tuple[Pole, float]]) -> None:
+        super().__init__(
+            refusals.pole(result.equations.posed, poles[0][1]), result.curve, result.residuals
+        )
+        self.poles = [pole for pole, _ in poles]
+
+
+class Refinement:
+    def __init__(
+        self, posed: Posed, tol: float, spaces: Spaces, effort: Effort, poles: Iterable[Pole] = ()
+    ) -> None:
+        self.posed, self.tol, self._spaces, self._effort = posed, tol, spaces, effort
+        self.domain = Domain(posed, tuple(poles))
+        self.limited = bool(self.domain.poles)
+        self._memory = has_memory(posed)
+        self._splitter = Splitter(self._memory)
+        self._latest: Result | None = None
+        self._curve: Piecewise | None = None
+        self._starts: Starts = lambda equations: ()
+        self._rounds, self._jumps = 0, list[float]()
+        self._ends: dict[int, tuple[float, float, bool]] = {}
+
+    def starting(
+        self, starts: Starts | None = None, curve: Piecewise | None = None
+    ) -> "Refinement":
+        self._starts, self._curve = starts or self._starts, curve
+        return self
+
+    def continuing(self, other: "Refinement") -> "Refinement":
+        """From where the solve of a nearby problem ended."""
+        self.domain, self.limited = replace(other.domain, posed=self.posed), other.limited
+        self._latest, self._curve = other._latest, other._curve
+        return self
+
+    def confirmed(self, mesh: Mesh, initial_values: bool = False) -> Result:
+        """Refine until a finer solve agrees to tol."""
+        target, suspicions = min(self.tol / 2, _LOOSEST_TARGET), 0
+        while True:
+            coarse, stuck = self.resolved(mesh, target)
+            mesh = coarse.curve.mesh
+            fine = self._finer(coarse)
+            assert fine.errors is not None
+            if self._jumps:
+                mesh = self._with_jumps(mesh)
+                if mesh is not coarse.curve.mesh:
+                    continue
+            low, high = sorted([coarse.assessment.condition, fine.assessment.condition])
+            agreement = 1.02 if high > _SINGULAR_CONDITION else 2
+            suspect = not (initial_values or high < max(_SUSPECT_CONDITION, agreement * low))
+            errors = fine.errors + (10 * fine.assessment.discretization if stuck else 0)
+            fine = replace(fine, errors=errors)
+            if not (suspect or stuck) and fine.assessment.relative(errors) <= self.tol:
+                return fine
+
+            suspicions += suspect
+            target = min(target, coarse.discretization) / 10
+            hidden = fine.discretization > coarse.discretization  # only the finer solve saw it
+            finer = self._split(fine if hidden else coarse, target)
+            settled = fine.floor > max(self.tol, fine.discretization + coarse.discretization)
+            if (
+                stuck
+                or settled
+                or suspicions > 2
+                or not self._may_take(finer, fine.curve.mesh if hidden else mesh)
+            ):
+                return self._last_resort(fine, suspect, stuck)
+            mesh = replace(finer, points=POINTS)
+
+    def resolved(self, mesh: Mesh, target: float) -> tuple[Result, bool]:
+        """Refine until the indicators meet the target, or else say that they cannot."""
+        best, panels_then = math.inf, mesh.panels
+        while True:
+            result = self._solve_on(mesh, closely=self._rounds & (self._rounds + 1) == 0)
+            mesh = result.curve.mesh
+            goal, error = max(target, result.floor), result.discretization
+            if (finer := self._with_jumps(mesh)) is mesh:
+                finer = self._split(result, goal) if error > goal else mesh
+                cuts = self._smoothing_cuts(result, inside=error <= goal)
+                if not len(cuts) and error <= goal:
+                    return result, False
+                finer = finer.with_edges(cuts) if len(cuts) else finer
+            if error < best / 2:
+                best, panels_then = error, mesh.panels
+            # A small error that far more panels do not reduce is noise in the equations.
+            noisy = error < 1e-5 and mesh.panels > max(300, 8 * panels_then)
+            noisy |= mesh.panels > 300 and result.assessment.sizes.max() < 1e-17 < error
+            if noisy or not self._may_take(finer, mesh):
+                return result, True
+            mesh = finer
+
+    def _finer(self, coarse: Result) -> Result:
+        mesh = coarse.curve.mesh
+        if self._memory:
+            mesh = mesh.graded_after(mesh.at_origin.nonzero()[0], 1)
+        fine = self._solve_on(replace(mesh, points=POINTS + _MORE_POINTS), closely=True)
+        state, equations = fine.iterate.state, fine.equations
+        if state.space.layout == coarse.iterate.state.space.layout:
+            parts = equations.outputs(state.space, (state.x - state.space.pack(coarse.curve))[None])
+        else:  # a solved order has moved
+            before = self._spaces.of(self.posed, equations.mesh, coarse.curve.constants)
+            old = equations.outputs(before, before.pack(coarse.curve)[None])
+            new = equations.outputs(state.space, state.x[None])
+            parts = new[0] - old[0], new[1] - old[1]
+        change = np.append(abs(parts[0]).max(axis=2), abs(parts[1]))
+        return replace(fine, errors=change + fine.assessment.discretization + fine.assessment.floor)
+
+    def _last_resort(self, fine: Result, suspect: bool, stuck: bool) -> Result:
+        """Relative accuracy is out of reach, but tol as stated may hold for a small solution."""
+        assert fine.errors is not None
+        equations, state, assessment = fine.equations, fine.iterate.state, fine.assessment
+        unbounded = refusals.unbounded_coefficient(equations, fine.iterate, assessment)
+        meaningful = assessment.relative(fine.errors) <= 1e-3 or fine.errors.max() <= 1e-16
+        if stuck and unbounded:
+            message = unbounded
+        elif fine.iterate.pinned > 1e-3:
+            message = refusals.leaves_domain(equations, state)
+        elif fine.floor > 1e-3 or (suspect and not stuck):
+            message = unbounded or refusals.SINGULAR
+        elif meaningful and fine.estimate <= self.tol:
+            return fine
+        else:
+            estimate = fine.estimate if meaningful else math.inf
+            message = refusals.out_of_reach(equations, assessment, self.tol, estimate)
+            raise Refusal(message, fine.curve, fine.residuals, estimate)
+        raise Refusal(message, fine.curve, fine.residuals)
+
+    def _solve_on(self, mesh: Mesh, closely: bool) -> Result:
+        self._rounds += 1
+        report(f"collocation on {mesh.panels} panels")
+        constants = self._curve.constants if self._curve else np.array(self.posed.constants)
+        equations = Equations(self.posed, mesh, self._spaces, constants)
+        self._effort.spend(equations, 2)
+        iterate = self._best_iterate(equations)
+        state = iterate.state
+        residuals = (self._latest.residuals if self._latest else []) + iterate.residuals
+        if state.defined:
+            self.posed.check_partials(equations.times, state.terms)
+        if iterate.failure:
+            message = refusals.newton_failed(equations, iterate)
+            if self._latest and self._latest.equations.posed is self.posed:
+                latest = self._latest
+                message = (
+                    refusals.unbounded_coefficient(
+                        latest.equations, latest.iterate, latest.assessment
+                    )
+                    or message
+                )
+            raise Refusal(message, state.space.unpack(state.x), residuals, failure=iterate.failure)
+        probes = Probes(equations, state, self.domain)
+        result = Result(equations, iterate, assess(equations, iterate, probes), residuals)
+        if not math.isfinite(result.discretization + result.floor):
+            raise Refusal(refusals.SINGULAR, result.curve, residuals)
+        features = features_of(probes, result.assessment.noise, closely)
+        if features.poles:
+            raise PoleCrossed(result, features.poles)
+        self._latest, self._curve, self._jumps = result, result.curve, features.jumps
+        return result
+
+    def _best_iterate(self, equations: Equations) -> Iterate:
+        """The first start that converges, or else the most telling failure."""
+        tol = min(self.tol, 1e-8) / 100
+
+        def may_go_on() -> bool:
+            return self._effort.spend(equations)
+
+        failures = []
+        warm = [equations.space.pack(self._curve)] if self._curve else []
+        for x in chain(warm, self._starts(equations)):
+            state = equations.state(x)
+            if warm and x is warm[0] and self._latest and (self.limited or not state.defined):
+                anchor, domain = self._nearest_terms(equations), self.domain
+                if not domain.holds(equations.times, anchor, state.constants).all():
+                    failures.append(Iterate(replace(state, terms=anchor), [math.inf], UNDEFINED))
+                    continue
+            else:
+                anchor = state.terms
+                domain = self.domain.around(equations.times, anchor, state.constants)
+                if domain is None or not state.defined:
+                    failures.append(Iterate(state, [math.inf], UNDEFINED))
+                    continue
+                iterate = damped_newton(equations, state, domain, tol, may_go_on)
+                if iterate.failure is None:
+                    self.domain = domain
+                    return iterate
+                failures.append(iterate)
+                if iterate.failure != BLOCKED:
+                    continue
+            iterate = limited_newton(equations, x, anchor, domain, 100 * tol, may_go_on)
+            if iterate.failure is None:
+                self.domain, self.limited = domain, True
+                return iterate
+            failures.append(iterate)
+            if not self._effort.remains:
+                break
+        return next((found for found in failures if len(found.residuals) > 1), failures[0])
+
+    def _nearest_terms(self, equations: Equations) -> Array:
+        assert self._latest
+        x = self._latest.equations.mesh.nodes.x
+        nearest = np.searchsorted((x[1:] + x[:-1]) / 2, equations.mesh.nodes.x)
+        return self._latest.iterate.state.terms[:, nearest]
+
+    def _split(self, result: Result, goal: float) -> Mesh:
+        return self._splitter.split(result.curve, result.assessment, goal)
+
+    def _with_jumps(self, mesh: Mesh) -> Mesh:
+        jumps, self._jumps = self._jumps, []
+        return mesh.with_origins(jumps, self._memory) if jumps else mesh
+
+    def _smoothing_cuts(self, result: Result, inside: bool) -> Array:
+        """Where a derivative that must be continuous is not yet seen to be."""
+        mesh, iterate = result.curve.mesh, result.iterate
+        assert iterate.linearisation
+        rough = roughness(iterate.state, iterate.linearisation)
+        halved = rough > _SMOOTH_INSIDE
+        if iterate.pinned > math.sqrt(min(self.tol, _LOOSEST_TARGET)):
+            unmet = abs(iterate.state.space.leading(iterate.state.residual)).mean(axis=(1, 2))
+            halved |= unmet * mesh.widths > (unmet * mesh.widths).max() / 10
+            if iterate.pinned > 1e-2 and self._rounds > 4:
+                message = refusals.leaves_domain(result.equations, iterate.state)
+                raise Refusal(message, result.curve, result.residuals)
+        cuts = [(mesh.edges[:-1] + mesh.widths / 2)[1:-1][halved[1:-1] & inside]]
+        for panel, toward in ((0, -1), (mesh.panels - 1, 1)):
+            width, now = mesh.widths[panel], rough[panel]
+            wider, before, falls = self._ends.get(toward, (math.inf, 0.0, False))
+            if width < wider:
+                # Once the rest of the solution no longer shows in the panel, a slow fall will do.
+                falls = now <= before * max(0.5, (width / wider) ** 0.01 * (wider < 1e-6))
+                self._ends[toward] = width, now, falls
+            if now <= _SMOOTH_END or falls:
+                continue
+            levels = max(3, round(-math.log(width, 4)))
+            deeper = graded_cuts(mesh, panel, toward, levels)
+            if width < _THINNEST_LAYER or mesh.with_edges(deeper).panels == mesh.panels:
+                message = refusals.unbounded_coefficient(
+                    result.equations, iterate, result.assessment
+                )
+                raise Refusal(
+                    message or refusals.thin_layer(self.posed, toward),
+                    result.curve,
+                    result.residuals,
+                )
+            if inside:
+                cuts.append(deeper)
+        return np.concatenate(cuts)
+
+    def _may_take(self, finer: Mesh, mesh: Mesh) -> bool:
+        fits = finer.panels <= max_panels(self.posed)
+        return fits and finer.panels > mesh.panels and self._rounds < _MAX_ROUNDS
+
+
+def max_panels(posed: Posed) -> int:
+    layout, points = posed.layout(np.array(posed.constants)), POINTS + _MORE_POINTS
+    fields = len(layout.orders)
+    if not has_memory(posed):
+        return MAX_UNKNOWNS // (points * fields**2)
+    betas = {layout.orders[field] - order for field, order in layout.terms} - {0}
+    return MAX_WITH_MEMORY // (points * (len(betas) + fields))

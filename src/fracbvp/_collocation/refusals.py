@@ -1,0 +1,155 @@
+"""Why there is no answer, in the user's terms, with only advice that could work."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._model.equation import COMPLEX_VALUE
+from .._model.posed import Posed
+from . import newton
+from .equations import Equations, State
+from .indicators import Assessment, panel_means
+from .piecewise import Piecewise
+
+SINGULAR = (
+    "the problem is singular, or too nearly so: it has no solution or infinitely many, as at an "
+    "eigenvalue or when the conditions leave the solution undetermined. Check the conditions and "
+    "parameters, or give a guess if the problem is nonlinear."
+)
+
+
+class Refusal(Exception):  # noqa: N818
+    """One way to an answer has ended. A finite estimate means that only tol was missed."""
+
+    def __init__(
+        self,
+        message: str,
+        curve: Piecewise,
+        residuals: Sequence[float],
+        estimate: float = math.inf,
+        failure: str | None = None,
+    ) -> None:
+        super().__init__(message)
+        self.curve, self.residuals, self.estimate, self.failure = (
+            curve,
+            residuals,
+            estimate,
+            failure,
+        )
+
+
+def newton_failed(equations: Equations, iterate: newton.Iterate) -> str:
+    posed, state = equations.posed, iterate.state
+    if iterate.failure == newton.SINGULAR:
+        return SINGULAR
+    if iterate.failure == newton.BLOCKED:
+        order = ", or an order or a point leaves its range" if posed.structural else ""
+        return (
+            f"Newton's method keeps leading to where {_no_value(posed)}{order}. The problem may "
+            "have no solution. Try a guess near the one you expect."
+        )
+    if iterate.failure == newton.UNDEFINED:
+        values = posed.equations(equations.times, state.terms, state.constants)
+        bad = equations.times.t[~np.isfinite(values).all(axis=0)]
+        what = f"at t = {bad[0]:.6g}, {_no_value(posed)}" if len(bad) else "a condition is NaN"
+        return f"{what}. Check it there, or give a guess inside its domain."
+    return (
+        f"Newton's method stalled at a residual of {iterate.residuals[-1]:.2g}. The problem "
+        "may be singular or have no solution. Try a guess near the one you expect, or start "
+        "from easier parameters and pass each solution on as the next guess."
+    )
+
+
+def pole(posed: Posed, t: float) -> str:
+    return (
+        f"the only curve found crosses a pole of {posed.subject} near t = {t:.6g}, so it is no "
+        "solution, and there may be none. Try a guess that stays on one side of the pole."
+    )
+
+
+def leaves_domain(equations: Equations, state: State) -> str:
+    worst = abs(state.space.leading(state.residual)).max(axis=2).argmax()
+    return (
+        f"near t = {equations.times.t[worst]:.3g} the solution would have to pass where "
+        f"{_no_value(equations.posed)}. There may be no solution."
+    )
+
+
+def thin_layer(posed: Posed, toward: int) -> str:
+    return (
+        f"a condition at t = {posed.interval[toward > 0]:g} is met only in a layer that thins "
+        f"with the mesh, so there is no solution: {posed.subject} is too singular there to allow it."
+    )
+
+
+def unbounded_coefficient(
+    equations: Equations, iterate: newton.Iterate, assessment: Assessment
+) -> str | None:
+    """The message if the mesh has been driven into an end where a coefficient blows up."""
+    posed, mesh, space = equations.posed, equations.mesh, iterate.state.space
+    assert iterate.linearisation
+    for panel in (0, -1):
+        width = mesh.widths[panel]
+        if width < 1e-9 and width * assessment.rates[panel] > 1e-3:
+            strengths = panel_means(space, abs(iterate.linearisation.partials.terms))[:, :, panel]
+            terms = space.layout.terms[space.fields :]
+            betas = np.array([space.layout.orders[field] - order for field, order in terms])
+            field, order = terms[
+                int((strengths[:, space.fields :] * width**betas).max(axis=0).argmax())
+            ]
+            name = derivative_name(posed.names[min(field, len(posed.names) - 1)], order)
+            return (
+                f"the coefficient of {name} is singular (unbounded, like a 1/t term) at t = "
+                f"{posed.interval[panel]:g}, and no solution meets the conditions there. Such a "
+                "point allows only some conditions: the centre of a sphere takes y' = 0, not a "
+                "value of y."
+            )
+    return None
+
+
+def out_of_reach(equations: Equations, assessment: Assessment, tol: float, estimate: float) -> str:
+    (a, b), mesh = equations.posed.interval, equations.mesh
+    missed, advice = f"tol = {tol:g} was not reached", ""
+    if math.isfinite(estimate):
+        missed += f"; the error is about {estimate:.1e}"
+        advice = f" Try tol = {10.0 ** math.ceil(math.log10(2 * estimate)):g}."
+    if assessment.relative(assessment.floor) > assessment.relative(assessment.discretization):
+        return f"{missed}. Round-off limits it: tol is too tight, or the problem nearly singular.{advice}"
+    worst = int(assessment.by_panel.argmax())
+    t, width = a + (b - a) * mesh.edges[worst], mesh.widths[worst]
+    if width > 1e4 * mesh.min_width(mesh.edges[worst + 1]):
+        cause = (
+            f"{mesh.panels} panels do not resolve the solution, least of all near t = {t:.6g}: it "
+            f"oscillates or jumps too often, or {equations.posed.subject} is noisy."
+        )
+    else:
+        cause = (
+            f"The solution is too singular near t = {t:.6g} for floating point, or does not exist."
+        )
+        if t and mesh.edges[worst] < 1e-6:
+            cause += " Shift t so that the interval starts at 0."
+    return f"{missed}. {cause}{advice}"
+
+
+def halted(posed: Posed, x: float, growth: float, crowded: bool) -> str:
+    a, b = posed.interval
+    where = f"t = {a + (b - a) * x:.6g}"
+    if growth > 1e6:
+        return f"the solution blows up near {where}, so none exists on the whole interval."
+    if crowded:
+        return f"the panels ran out at {where}: the solution oscillates too often. Shorten the interval."
+    return f"the solution cannot be continued past {where}: there {_no_value(posed)}, or no longer determines the highest derivative."
+
+
+def derivative_name(name: str, order: float) -> str:
+    if order >= 0 and float(order).is_integer():
+        return name + "'" * int(order)
+    return f"D^{order:g} {name}" if order > 0 else f"J^{-order:g} {name}"
+
+
+def _no_value(posed: Posed) -> str:
+    note = posed.undefined_note()
+    if COMPLEX_VALUE in note:
+        return f"{posed.subject} is complex, and only real values are supported{note}"
+    return f"{posed.subject} is NaN or infinite{note}"

@@ -1,0 +1,92 @@
+"""Posed problems made from another one, for continuation."""
+
+import numpy as np
+
+from .._model.posed import Layout, Posed, Sample, Times
+from .._types import Array
+
+
+class _Variant(Posed):
+    def __init__(self, base: Posed) -> None:
+        self.base = base
+        shared = "interval names parameters constants structural condition_labels linear opaque"
+        for name in (*shared.split(), "subject"):
+            setattr(self, name, getattr(base, name))
+
+    def layout(self, constants: Array) -> Layout:
+        return self.base.layout(constants)
+
+    def equations(self, times: Times, terms: Array, constants: Array) -> Array:
+        return self.base.equations(times, terms, constants)
+
+    def equation_partials(self, times: Times, terms: Array, constants: Array) -> Array:
+        return self.base.equation_partials(times, terms, constants)
+
+    def conditions(self, samples: Array, constants: Array) -> Array:
+        return self.base.conditions(samples, constants)
+
+    def condition_partials(self, samples: Array, constants: Array) -> Array:
+        return self.base.condition_partials(samples, constants)
+
+    def denominators(self, times: Times, terms: Array, constants: Array) -> Array:
+        return self.base.denominators(times, terms, constants)
+
+    def breakpoints(self, constants: Array) -> list[float]:
+        return self.base.breakpoints(constants)
+
+    def undefined_note(self) -> str:
+        return self.base.undefined_note()
+
+
+class Weakened(_Variant):
+    """All but the highest derivatives act with this strength: layers widen, and Newton's basin."""
+
+    def __init__(self, base: Posed, strength: float) -> None:
+        super().__init__(base)
+        self._strength, self._count = strength, len(base.names)
+
+    def equations(self, times: Times, terms: Array, constants: Array) -> Array:
+        whole = self.base.equations(times, terms, constants)
+        rest = self.base.equations(times, self._without_leading(terms), constants)
+        return self._blended(whole, rest)
+
+    def equation_partials(self, times: Times, terms: Array, constants: Array) -> Array:
+        whole = self.base.equation_partials(times, terms, constants)
+        rest = self.base.equation_partials(times, self._without_leading(terms), constants).copy()
+        rest[:, : self._count] = 0
+        return self._blended(whole, rest)
+
+    def _without_leading(self, terms: Array) -> Array:
+        return np.concatenate([0 * terms[: self._count], terms[self._count :]])
+
+    def _blended(self, whole: Array, rest: Array) -> Array:
+        own = slice(self._count)  # an integrand keeps its meaning
+        blended = whole.copy()
+        blended[own] += (self._strength - 1) * rest[own]
+        return blended
+
+
+class Cut(_Variant):
+    """With one more condition, the first: ``normal @ (marks, constants) = level``.
+
+    The base has a parameter with no condition of its own. The marks are further samples.
+    """
+
+    def __init__(self, base: Posed, marks: tuple[Sample, ...], normal: Array, level: float) -> None:
+        super().__init__(base)
+        self._marks, self._normal, self._level = marks, normal, level
+
+    def layout(self, constants: Array) -> Layout:
+        layout = self.base.layout(constants)
+        return Layout(layout.orders, layout.terms, layout.samples + self._marks)
+
+    def conditions(self, samples: Array, constants: Array) -> Array:
+        own = len(samples) - len(self._marks)
+        cut = self._normal @ np.append(samples[own:], constants) - self._level
+        return np.append(cut, self.base.conditions(samples[:own], constants))
+
+    def condition_partials(self, samples: Array, constants: Array) -> Array:
+        own = len(samples) - len(self._marks)
+        partials = self.base.condition_partials(samples[:own], constants)
+        partials = np.insert(partials, [own] * len(self._marks), 0, axis=1)
+        return np.vstack([np.append(np.zeros(own), self._normal), partials])
