@@ -20,8 +20,10 @@ def located(place: object) -> Iterator[None]:
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
     choices = list(known)
-    close = get_close_matches(name.lower(), choices, n=1)
-    hint = f"Did you mean {close[0]!r}?" if close else f"Known: {', '.join(choices) or 'none'}."
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    hint = f"Known: {', '.join(choices) or 'none'}."
+    if close := get_close_matches(name.lower(), by_lower_case, n=1):
+        hint = f"Did you mean {by_lower_case[close[0]]!r}?"
     return InputError(f"unknown {kind} {shortened(name)}. {hint}")
 
 

@@ -48,6 +48,8 @@ def test_it_prints_as_it_was_understood():
         ("D^{1.5} u = D^(alpha - 1)(u)", "D^1.5 u = D^(alpha - 1) u"),
         ("\U0001d437^\U0001d6fc \U0001d462 = \u03f5*k\u2081", "D^alpha u = \u03b5*k1"),
         ("D^\u03b1u(t) = D^0.5 u(1)", "D^alpha u = D^0.5 u(1)"),
+        ("D\u03b1u(t) = J\u03b1 (t*u) + e^u", "D^alpha u = J^alpha (t*u) + e^u"),
+        ("D\u1d45 u = 1", "D^alpha u = 1"),
         ("D^0.5 u' = J^gamma (u)", "D^(0.5 + 1) u = J^gamma u"),
         ("D^gamma(3) (u(t)) = J^1 (t*u)(1)", "D^(gamma(3)) u = J^1 (t*u)(1)"),
     ],
@@ -69,6 +71,7 @@ def test_several_conditions_in_one_text(typed):
     ("equations", "conditions", "cause", "place"),
     [
         ("u'' + lamb*u = 0", ENDS, "unknown name 'lamb'. Did you mean 'lam'?", "lamb"),
+        ("U'' = 1", ENDS, "unknown function 'u'. Did you mean 'U'?", "u(0)"),
         ("u'' = v", ENDS, "only if an equation differentiates it", "v"),
         ("u'' = sin(x)", ENDS, "set variable to 'x'", "x"),
         ("u'' = 2u", ENDS, "a * is missing: write 2*u", "u"),

@@ -64,7 +64,7 @@ class Scope:
 
     def _advice(self, name: str) -> str:
         if self.unknowns is None:
-            return ""
+            return " Expected a constant here." if name in ("t", "x") and not self.variables else ""
         if re.fullmatch(r"[DJ](_.*|[^\x00-\x7f].*)?|d.", name):
             return " Derivatives are written u' or D^0.5 u, and integrals J^0.5 u."
         if name in ("t", "x", "r", "z", "s"):
@@ -94,7 +94,8 @@ class Scope:
             if len(args) != 1:
                 raise node.error("integral takes the integrand alone, and spans the whole interval")
             return Node("integral", tuple(args), None, node.place)
-        if builtin is None and name is not None:
+        if builtin is None and (name or node.value in CONSTANTS):
+            name = node.value
             raise node.error(f"{name} is not a function: write {name} alone, or {name}*(...)")
         if builtin is None:
             calculus = [] if self.unknowns is None else [*self.unknowns, "integral"]

@@ -7,7 +7,7 @@ from .._errors import InputError
 from .functions import COMPARISONS, function_named
 from .tokens import Token, closing_brackets, tokens_of
 from .tree import Node, Place, literal
-from .typography import GREEK, name_among
+from .typography import name_among
 
 MAX_DEPTH = 200
 # How tightly each kind of operation binds.
@@ -230,7 +230,7 @@ class _Parser:
         token, last = self._next, self._tokens[max(self._at - 1, 0)]
         before = token.place.text[: token.place.start]
         if token.kind in ("number", "name", "(") and expected != "'else'":
-            if re.search(r"\b[DJId](_\w+|[^\x00-\x7f]\w*)?(\^\S+)? ?$", before):
+            if re.search(r"\b[C\u1d9c]?[DJId](_\w+|[^\x00-\x7f]\w*)?(\^\S+)? ?$", before):
                 return token.place.error(f"expected an operator such as *. {_NOTATION}")
             if last.kind == "name" and function_named(last.text):
                 return token.place.error(f"expected '(': write {last.text}(...)")
@@ -271,20 +271,17 @@ def _derivative(order: Node, operand: Node, place: Place) -> Node:
 
 
 def _with_orders_split(tokens: list[Token], numbers: frozenset[str]) -> list[Token]:
-    """A PDF drops the space between a Greek order and its function."""
-    groups = [[token] for token in tokens]
-    for index, token in enumerate(tokens[2:], start=2):
-        order, function = token.text[:1], token.text[1:]
-        if (
-            order in GREEK
-            and function.isalpha()
-            and (tokens[index - 2].text in _OPERATORS and tokens[index - 1].kind == "^")
-            and name_among(order, numbers)
-            and not name_among(token.text, numbers)
-        ):
-            text, start, end = token.place
-            groups[index] = [
-                Token("name", order, Place(text, start, start + 1)),
-                Token("name", function, Place(text, start + 1, end)),
-            ]
-    return [token for group in groups for token in group]
+    """A PDF drops the caret before a Greek order, and the space after it."""
+    result: list[Token] = []
+    for token, following in zip(tokens, [*tokens[1:], tokens[-1]], strict=True):
+        found = re.fullmatch(r"([DJ]?)([^\x00-\x7f])([^\W\d_]\w*|)", token.text)
+        letter, order, function = found.groups() if found else ("", "", "")
+        after_caret = [x.text for x in result[-2:]] in (["D", "^"], ["J", "^"])
+        acts = function or (letter and following.kind in ("name", "("))
+        known = order and name_among(order, numbers) and not name_among(token.text, numbers)
+        if not (known and acts and (letter or after_caret)):
+            result.append(token)
+            continue
+        for word in filter(None, [letter, letter and "^", order, function]):
+            result.append(Token("^" if word == "^" else "name", word, token.place))
+    return result

@@ -107,7 +107,8 @@ class _Plain:
         return name
 
     def raised(self, exponent: Node, part: _Text) -> str:
-        return "^" + (self.bracketed(part.text) if exponent.args else self.held(part, ATOM))
+        simple = part.text.isidentifier() or not exponent.args
+        return "^" + (self.held(part, ATOM) if simple else self.bracketed(part.text))
 
     def binary(self, op: str, left: _Text, right: _Text) -> _Text:
         binding = BINDING[op]
