@@ -7,19 +7,31 @@ from fracbvp._files.problem_file import read_problem
 from fracbvp.paper.config import load_config
 from project import ROOT
 
-each_release = pytest.mark.parametrize("folder", sorted((ROOT / "tests/released").iterdir()))
+
+def each_release_with(name):
+    folders = [path.parent for path in sorted((ROOT / "tests/released").glob(f"*/{name}"))]
+    return pytest.mark.parametrize("folder", folders, ids=lambda folder: folder.name)
 
 
-@each_release
+@each_release_with("config.yaml")
 def test_a_config_opens_on_its_own(folder):
     config = load_config(ROOT / "workflow/schemas/config.schema.yaml", [folder / "config.yaml"], {})
     assert config["ex3-alpha"]["tol"] == {"newton": 1e-15, "halley": 1e-16}
     assert config["studies"][0]["folder"] == "fractional-bratu"
 
 
-@each_release
+@each_release_with("problem.yaml")
 def test_a_problem_file_with_every_key_keeps_its_meaning(folder):
     posed = read_problem(folder / "problem.yaml")
     solution = solve(posed.problem, guess=posed.guess, breakpoints=posed.breakpoints)
     assert solution(1.5) == pytest.approx(2.25, abs=1e-9)
     assert posed.exact(1.5) == 2.25
+
+
+@each_release_with("system.yaml")
+def test_a_system_file_with_every_key_keeps_its_meaning(folder):
+    posed = read_problem(folder / "system.yaml")
+    solution = solve(posed.problem, guess=posed.guess, breakpoints=posed.breakpoints)
+    found = [solution["u"](1.5), solution["v"](1.5), solution.parameters["k"]]
+    assert found == pytest.approx([2.25, 1.5, 2], abs=1e-9)
+    assert (posed.exact["u"](1.5), posed.guess["u"](1.5), posed.breakpoints) == (2.25, 1.5, [0.5])
