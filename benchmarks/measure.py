@@ -1,4 +1,7 @@
-"""One timed solve of the paper's Example 1 at the orders (0.4, 1.7). It prints JSON."""
+"""One timed job, checked against its exact answer: `measure.py JOB ARGUMENT...` prints JSON.
+
+A job sets up, and returns the work to time and the function that gives its result's error.
+"""
 
 import json
 import resource
@@ -11,10 +14,16 @@ from typing import Any
 
 import numpy as np
 
+import fracbvp
 from fracbvp import Problem, Robin, solve
 
+Job = tuple[Callable[[], Any], Callable[[Any], float]]
+
+# The paper's Example 1, whose solution is t^4.
 ALPHA1, ALPHA2 = 0.4, 1.7
 C1, C2 = gamma(5) / gamma(5 - ALPHA1), gamma(5) / gamma(5 - ALPHA2)
+BRUSSELATOR_AT_100 = np.array([1.7065021722, 1.9404140580])
+BRATU_MIDDLE, BRATU_FOLD = 0.34156487796, 3.3722193135  # at order 1.8; the first at lam = 2
 
 
 def f(t: Any, y: Any, w: Any) -> Any:
@@ -22,27 +31,93 @@ def f(t: Any, y: Any, w: Any) -> Any:
     return C2 * t ** (4 - ALPHA2) - C1 * t ** (4 - ALPHA1) - t**8 + y * y + w
 
 
-def ours(**options: Any) -> tuple[Any, Any]:
+def _example1(**options: Any) -> tuple[Any, Any]:
     problem = Problem(f, alpha1=ALPHA1, alpha2=ALPHA2, left=Robin(1, 1, 0), right=Robin(1, 1, 5))
     solution = solve(problem, **options)
     return solution.t, solution.y
 
 
-def chosen(kind: str, method: str = "", n: str = "") -> Callable[[], tuple[Any, Any]]:
-    if kind == "default":
-        return ours
-    if kind == "shooting":
-        return partial(ours, method=method, n=int(n), s0=0.2)
+def _example1_error(found: tuple[Any, Any]) -> float:
+    t, y = found
+    return np.abs(y - t**4).max()
+
+
+def default() -> Job:
+    return _example1, _example1_error
+
+
+def shooting(method: str, n: str) -> Job:
+    return partial(_example1, method=method, n=int(n), s0=0.2), _example1_error
+
+
+def pycaputo(method: str, n: str, from_coarse: str = "") -> Job:
     from rival import secant_shooting
 
-    return partial(secant_shooting, f, (ALPHA1, ALPHA2), method, int(n), kind != "pycaputo")
+    work = partial(secant_shooting, f, (ALPHA1, ALPHA2), method, int(n), bool(from_coarse))
+    return work, _example1_error
 
+
+def oscillator(length: str) -> Job:
+    """D^alpha y = -y between the end values of E_alpha(-t^alpha)."""
+    from pymittagleffler import mittag_leffler
+
+    alpha, t = 1.9995, np.linspace(0, float(length), 2001)
+    exact = mittag_leffler(-(t**alpha), alpha, 1.0).real
+    ends: dict[str, Any] = {"left": Robin(1, 0, 1), "right": Robin(1, 0, exact[-1])}
+    problem = Problem(lambda t, y, w: -y, alpha2=alpha, interval=(0, t[-1]), **ends)
+    return partial(solve, problem, tol=1e-8), lambda solution: abs(solution(t) - exact).max()
+
+
+def brusselator() -> Job:
+    def work() -> Any:
+        system = fracbvp.System(
+            equations=["D^0.8 u = 1 - 4*u + u^2*v", "D^0.7 v = 3*u - u^2*v"],
+            conditions=["u(0) = 1.2", "v(0) = 2.8"],
+            interval=(0, 100),
+        )
+        return solve(system, tol=1e-9)
+
+    def error(solution: Any) -> float:
+        pairs = zip((solution["u"], solution["v"]), BRUSSELATOR_AT_100, strict=True)
+        return np.max([abs(y(100) - known) / abs(y.y).max() for y, known in pairs])
+
+    return work, error
+
+
+def pycaputo_brusselator(steps: str) -> Job:
+    from rival import brusselator_at_100
+
+    return partial(brusselator_at_100, int(steps)), lambda end: abs(end - BRUSSELATOR_AT_100).max()
+
+
+def _bratu() -> Any:
+    return fracbvp.System(
+        equations=["D^1.8 u + lam*exp(u) = 0"],
+        conditions=["u(0) = 0", "u(1) = 0"],
+        parameters={"lam": 2},
+    )
+
+
+def bratu() -> Job:
+    return partial(solve, _bratu()), lambda solution: abs(solution(0.5) - BRATU_MIDDLE)
+
+
+def bratu_diagram() -> Job:
+    def error(path: Any) -> float:
+        (fold,), (lower, _) = path.folds, sorted(solution(0.5) for solution in path.at(2.0))
+        return np.max([abs(fold.parameters["lam"] / BRATU_FOLD - 1), abs(lower - BRATU_MIDDLE)])
+
+    return partial(fracbvp.branch, _bratu(), "lam", between=(1, 4)), error
+
+
+JOBS: list[Callable[..., Job]] = [default, shooting, pycaputo, oscillator]
+JOBS += [brusselator, pycaputo_brusselator, bratu, bratu_diagram]
 
 if __name__ == "__main__":
-    run = chosen(*sys.argv[1:])
+    work, error = {job.__name__: job for job in JOBS}[sys.argv[1]](*sys.argv[2:])
     start = time.perf_counter()
-    t, y = run()
+    found = work()
     seconds = time.perf_counter() - start
     unit = 1 if sys.platform == "darwin" else 1024
     peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
-    print(json.dumps({"seconds": seconds, "error": np.abs(y - t**4).max(), "peak_mb": peak_mb}))
+    print(json.dumps({"seconds": seconds, "error": error(found), "peak_mb": peak_mb}))

@@ -1,4 +1,4 @@
-"""What a Python user would do otherwise: pycaputo's initial value solvers in a secant loop."""
+"""What a Python user would do otherwise: pycaputo's time steppers, in a secant loop if need be."""
 
 from collections.abc import Callable
 from typing import Any
@@ -48,3 +48,20 @@ def secant_shooting(
             F, t, y = shoot(s, steps)
             slope = (F - before) / step
     return t, y
+
+
+def brusselator_at_100(steps: int) -> Any:
+    """With the orders (0.8, 0.7), from (1.2, 2.8)."""
+
+    def source(t: float, y: Any) -> Any:
+        u, v = y
+        return np.array([1 - 4 * u + u * u * v, 3 * u - u * u * v])
+
+    stepper = caputo.PECE(
+        ds=(CaputoDerivative(0.8), CaputoDerivative(0.7)),
+        control=make_fixed_controller(100 / steps, tstart=0.0, tfinal=100.0),
+        source=source,
+        y0=(np.array([1.2, 2.8]),),
+        corrector_iterations=1,
+    )
+    return [e.y for e in evolve(stepper, dtinit=100 / steps) if isinstance(e, StepCompleted)][-1]

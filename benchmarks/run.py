@@ -1,9 +1,12 @@
 """`make bench`: each speed target as a ratio of two times from this one run.
 
-Every measurement is a fresh process, so no cache is warm. Times are wall-clock, without imports.
+Times are wall-clock, without imports, and count only if the result is right. Each is taken in a
+fresh process, so no cache is warm; only the Cash-Mazzia problems share one.
 """
 
+import argparse
 import json
+import math
 import os
 import platform
 import shutil
@@ -14,77 +17,169 @@ import time
 from pathlib import Path
 from statistics import median
 
-from fracbvp.paper.markdown import markdown_table
+import cash_mazzia
+from markdown_table import print_table
 
 HERE = Path(__file__).resolve().parent
 RIVALS = ("ExplicitTrapezoidal", "ModifiedPECE", "Trapezoidal")
-WORKFLOW_FILES = ("Snakefile", "config.yaml", "environment.yml")
-WORKFLOW_FOLDERS = ("src", "workflow", "profiles", "paper_tables")
+FAILED = dict.fromkeys(("seconds", "error", "peak_mb"), math.nan)
+
+Row = tuple[str, float, str, object]  # measure, measured, must, aim
 
 
-def measure(*arguments: object, repeats: int = 3) -> dict[str, float]:
-    """The run with the median time."""
-    command = [sys.executable, str(HERE / "measure.py"), *map(str, arguments)]
-    runs = [json.loads(subprocess.check_output(command)) for _ in range(repeats)]
-    middle: dict[str, float] = sorted(runs, key=lambda run: run["seconds"])[repeats // 2]
+def measure(*arguments: object, within: float, repeats: int = 3) -> dict[str, float]:
+    """The run with the median time, or NaNs if one fails or has an error above ``within``."""
+    words = list(map(str, arguments))
+    runs: list[dict[str, float]] = []
+    for _ in range(repeats):
+        done = subprocess.run([sys.executable, HERE / "measure.py", *words], stdout=subprocess.PIPE)
+        runs.append(FAILED if done.returncode else json.loads(done.stdout))
+        if not runs[-1]["error"] <= within:
+            print(f"{' '.join(words):45} failed: error {runs[-1]['error']:.3g}, not {within:g}")
+            return FAILED
+    middle = sorted(runs, key=lambda run: run["seconds"])[repeats // 2]
     shown = ", ".join(f"{name} {value:.3g}" for name, value in middle.items())
-    print(f"{' '.join(map(str, arguments)):45} {shown}", flush=True)
+    print(f"{' '.join(words):45} {shown}", flush=True)
     return middle
 
 
 def rival_to_error(method: str, target: float, at_2048: float) -> dict[str, float]:
     """On about the coarsest grid that reaches the target; finding that grid is not timed."""
+    if math.isnan(at_2048):
+        return FAILED
     n = int(2048 * (at_2048 / target) ** 0.5)
-    while measure("pycaputo", method, n, repeats=1)["error"] > target:
+    while measure("pycaputo", method, n, within=10 * target, repeats=1)["error"] > target:
         n += n // 50
-    return measure("pycaputo", method, n)
+    return measure("pycaputo", method, n, within=target)
 
 
-def snakemake_seconds(folder: Path) -> float:
+def example1() -> list[Row]:
+    rivals = {m: measure("pycaputo", m, 2048, within=1e-5, repeats=1) for m in RIVALS}
+    fastest = min(rivals, key=lambda method: rivals[method]["seconds"])
+    rival = measure("pycaputo", fastest, 2048, within=1e-5)["seconds"]
+    helped = measure("pycaputo", fastest, 2048, "from-coarse", within=1e-5)["seconds"]
+    newton = measure("shooting", "newton", 2048, within=1e-6, repeats=5)["seconds"]
+    loose = rival_to_error(fastest, 1e-6, rivals[fastest]["error"])["seconds"]
+    default = measure("default", within=1e-10, repeats=9)["seconds"]
+    return [
+        (f"pycaputo's {fastest} over newton, N = 2048", rival / newton, ">= 51", 100),
+        ("the same, if pycaputo too starts from a coarse grid", helped / newton, "", ""),
+        ("pycaputo to 1e-6 over the default solve", loose / default, ">= 100", 300),
+    ]
+
+
+def fine_grids() -> list[Row]:
+    small, large = (measure("shooting", "halley", n, within=1e-9) for n in (20_000, 200_000))
+    peaks = [
+        measure("shooting", method, 10**6, within=1e-9, repeats=1)["peak_mb"]
+        for method in ("newton", "halley")
+    ]
+    memory = math.nan if math.isnan(sum(peaks)) else max(peaks)
+    growth = large["seconds"] / small["seconds"]
+    return [
+        ("halley at N = 200,000 over N = 20,000", growth, "<= 13", 10.5),
+        ("peak memory in MB at N = 1,000,000", memory, "< 1000", 300),
+    ]
+
+
+def against_scipy() -> list[Row]:
+    summaries = cash_mazzia.compare()
+    rows: list[Row] = [("Cash-Mazzia cases that SciPy solves", summaries["SciPy"].solved, "", "")]
+    for form in cash_mazzia.FORMS:
+        solved, wrong, ratio = summaries[form]
+        rows += [
+            (f"Cash-Mazzia cases solved to 1e-8, as a {form}", solved, ">= 69", 72),
+            ("of those cases, wrong", wrong, "0", 0),
+            ("their median time over SciPy's", math.nan if wrong else ratio, "<= 1.5", 0.5),
+        ]
+    return rows
+
+
+def mirrored_layer() -> list[Row]:
+    """Cash and Mazzia's problems 2 and 18 are eps y'' = y' and eps y'' = -y'."""
+    right, left = (cash_mazzia.result(number, 1e-4, "Problem") for number in (2, 18))
+    print(f"layer at the right: {right}\nlayer at the left:  {left}")
+    ratio = right.points / left.points if right.verdict == left.verdict == "solved" else math.nan
+    return [("points for a layer at the right end over its mirror image", ratio, "", 1)]
+
+
+def long_interval() -> list[Row]:
+    short = measure("oscillator", 300, within=1e-8)
+    long = measure("oscillator", 3000, within=1e-8, repeats=1)
+    growth = long["seconds"] / short["seconds"]
+    return [
+        ("D^1.9995 y = -y on [0, 3000] over [0, 300]", growth, "<= 20", 11),
+        ("peak memory in MB on [0, 3000]", long["peak_mb"], "<= 1000", 300),
+    ]
+
+
+def brusselator() -> list[Row]:
+    rival = measure("pycaputo_brusselator", 8000, within=2e-2)["seconds"]
+    ours = measure("brusselator", within=1e-9)["seconds"]
+    return [
+        ("Brusselator: pycaputo's 8,000 PECE steps over ours to 1e-9", rival / ours, ">= 1", 10)
+    ]
+
+
+def bratu() -> list[Row]:
+    # The known values' last digits add to the default tol.
+    single = measure("bratu", within=1.1e-10, repeats=5)["seconds"]
+    diagram = measure("bratu_diagram", within=1.2e-10)["seconds"]
+    return [("Bratu's diagram at order 1.8 over one solve", diagram / single, "<= 100", 30)]
+
+
+def snakemake_seconds(folder: Path, *options: str) -> float:
     start = time.perf_counter()
-    command = [sys.executable, "-m", "snakemake", "--cores", "2"]
+    command = [sys.executable, "-m", "snakemake", "--cores", "2", *options]
     subprocess.run(command, cwd=folder, check=True, capture_output=True)
     return time.perf_counter() - start
 
 
-def workflow_ratio() -> float:
+def workflow() -> list[Row]:
+    tracked = subprocess.check_output(["git", "ls-files", "-z"], cwd=HERE.parent, text=True)
     with tempfile.TemporaryDirectory() as scratch:
         empty, full = Path(scratch, "empty"), Path(scratch, "full")
         empty.mkdir()
         (empty / "Snakefile").write_text("rule all:\n    input: []\n")
-        for folder in WORKFLOW_FOLDERS:
-            shutil.copytree(HERE.parent / folder, full / folder)
-        for name in WORKFLOW_FILES:
-            shutil.copy(HERE.parent / name, full)
+        for name in filter(None, tracked.split("\0")):
+            (full / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(HERE.parent / name, full / name)
         start_up = median(snakemake_seconds(empty) for _ in range(5))
-        whole = snakemake_seconds(full)
+        # Committed outputs would count as up to date.
+        whole = snakemake_seconds(full, "--forceall")
     print(f"workflow {whole:.1f} s, empty workflow {start_up:.2f} s")
-    return whole / start_up
+    return [("the workflow over an empty one", whole / start_up, "<= 30", 12)]
+
+
+GROUPS = {
+    "example1": example1,
+    "fine-grids": fine_grids,
+    "cash-mazzia": against_scipy,
+    "mirrored-layer": mirrored_layer,
+    "long-interval": long_interval,
+    "brusselator": brusselator,
+    "bratu": bratu,
+    "workflow": workflow,
+}
+
+
+def shown(value: float) -> str:
+    if math.isnan(value):
+        return "failed"
+    return f"{value:.3g}" if value < 100 else f"{value:.0f}"
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("groups", nargs="*", metavar="NAME", help=f"of {', '.join(GROUPS)}")
+    names = parser.parse_args().groups or list(GROUPS)
+    if unknown := [name for name in names if name not in GROUPS]:
+        parser.error(f"no group {unknown[0]!r}; choose from {', '.join(GROUPS)}")
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
-    rivals = {method: measure("pycaputo", method, 2048, repeats=1) for method in RIVALS}
-    fastest = min(rivals, key=lambda method: rivals[method]["seconds"])
-    rival = measure("pycaputo", fastest, 2048)["seconds"]
-    helped = measure("pycaputo-from-coarse", fastest, 2048)["seconds"]
-    newton = measure("shooting", "newton", 2048, repeats=5)["seconds"]
-    loose = rival_to_error(fastest, 1e-6, rivals[fastest]["error"])["seconds"]
-    default = measure("default", repeats=9)
-    if default["error"] > 1e-10:
-        sys.exit("the default solve missed 1e-10")
-    small, large = (measure("shooting", "halley", n)["seconds"] for n in (20_000, 200_000))
-    memory = max(measure("shooting", m, 10**6, repeats=1)["peak_mb"] for m in ("newton", "halley"))
-    rows = [
-        (f"pycaputo's {fastest} over newton, N = 2048", rival / newton, ">= 20", 50),
-        ("the same, if pycaputo too starts from a coarse grid", helped / newton, "", ""),
-        ("pycaputo to 1e-6 over the default solve", loose / default["seconds"], ">= 50", 200),
-        ("halley at N = 200,000 over N = 20,000", large / small, "<= 13", 10.5),
-        ("peak memory in MB at N = 1,000,000", memory, "< 1000", 300),
-        ("the workflow over an empty one", workflow_ratio(), "<= 30", 12),
-    ]
-    table = [(name, f"{value:.1f}", *targets) for name, value, *targets in rows]
-    print("\n" + markdown_table(["measure", "measured", "must", "aim"], table))
+    rows = [row for name in names for row in GROUPS[name]()]
+    table = [(name, shown(value), *targets) for name, value, *targets in rows]
+    print_table(["measure", "measured", "must", "aim"], table)
+    sys.exit(any(math.isnan(row[1]) for row in rows))
 
 
 if __name__ == "__main__":
