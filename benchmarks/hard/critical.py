@@ -1,6 +1,5 @@
 """Problems at or near a loss of solvability, and problems with several solutions."""
 
-import math
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -27,7 +26,7 @@ from .known import (
 )
 
 # Bratu's problem has solutions 2 ln(cosh z / cosh(z (2t - 1))), where lam = 8 z^2 / cosh^2 z.
-_Z_FOLD = brentq(lambda z: z * math.tanh(z) - 1, 1, 2, xtol=1e-15)
+_Z_FOLD = float(mp.findroot(lambda z: z * mp.tanh(z) - 1, 1.2))
 BRATU_FOLD = float(8 * (_Z_FOLD / np.cosh(_Z_FOLD)) ** 2)
 
 
@@ -83,8 +82,8 @@ def bratu_solutions(lam: float) -> list[Function]:
     def gap(z: Any) -> Any:
         return 8 * (z / mp.cosh(z)) ** 2 - lam
 
-    with mp.workdps(40):
-        roots = [mp.findroot(gap, brentq(gap, a, b)) for a, b in ((0.0, _Z_FOLD), (_Z_FOLD, 20.0))]
+    with mp.workdps(25):
+        roots = [mp.findroot(gap, (_Z_FOLD, end), solver="bisect") for end in (0, 20)]
     return [partial(solution, float(z)) for z in roots]
 
 
