@@ -46,7 +46,7 @@ def near_a_mode(rng: Random) -> Known:
 def near_a_fractional_mode(rng: Random) -> Known:
     alpha = rng.uniform(1.3, 2)
     series = rgamma(alpha * np.arange(40)[::-1] + 1)
-    mode = brentq(lambda lam: np.polyval(series, -lam), 1, 3)
+    mode = brentq(lambda lam: float(np.polyval(series, -lam)), 1, 3)
     lam = mode * (1 + _offset(rng, -10))
     with mp.workdps(40):
         end = float(sum(mp.mpf(-lam) ** k * mp.rgamma(mp.mpf(alpha) * k + 1) for k in range(40)))
