@@ -1,23 +1,46 @@
-# make         sets up .venv and reproduces the paper
-# make test    runs the tests
-# make lint    runs ruff, mypy, snakefmt and snakemake --lint
-# make bench   runs the benchmark
+# make            sets up .venv and reproduces the paper
+# make diff       lists each cell that does not match the paper
+# make check      fails on a stale output, an unlisted difference or drift
+# make pdf        writes paper_tables/tables.pdf
+# make ablation   writes results/ablation.md
+# make studies    runs your own problem files
+# make timings    measures the CPU times anew, and puts them into the tables
+# make test       runs the tests
+# make lint       runs ruff, mypy, snakefmt and snakemake --lint
+# make bench      runs the benchmark
+#
+# CONFIG=mine.yaml changes the experiments or names your studies.
 PYTHON ?= python3
 CORES ?= 8
+CONFIG :=
 # `python -m` works where the checkout's path has a space; a script's #! line may not.
 RUN := .venv/bin/python -m
 INSTALL := $(RUN) pip install --quiet --disable-pip-version-check
+# The file's name goes through the environment, so that the shell never reads it as code.
+export FRACBVP_CONFIG := $(value CONFIG)
+SNAKEMAKE := FRACBVP_BRIEF=1 $(RUN) snakemake --quiet host reason --cores $(CORES)
+CHANGES := $(if $(FRACBVP_CONFIG),--config "from=$$FRACBVP_CONFIG")
 
-.PHONY: all check test lint bench
+.PHONY: all check diff pdf ablation studies timings test lint bench
+.NOTPARALLEL:
 
 all: .venv/.installed
-	$(RUN) snakemake --cores $(CORES)
+	@$(SNAKEMAKE) $(CHANGES)
+	@echo; cat results/raw/summary.txt
 
-check: .venv/.installed
-	$(RUN) snakemake --cores $(CORES) check
+pdf: WHERE := paper_tables/tables.pdf
+ablation: WHERE := results/ablation.md
+studies: WHERE := results/studies/
+check diff pdf ablation studies: .venv/.installed
+	@$(SNAKEMAKE) $@ $(CHANGES)
+	@$(if $(WHERE),echo "See $(WHERE)")
+
+timings: .venv/.installed
+	@$(SNAKEMAKE) timings $(CHANGES)
+	@$(SNAKEMAKE) $(CHANGES)
 
 test: .venv/.installed
-	$(RUN) pytest
+	$(RUN) pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
 
 lint: .venv/.installed-dev
 	$(RUN) ruff check .
@@ -31,11 +54,13 @@ bench: .venv/.installed
 	.venv/bin/python benchmarks/run.py
 
 .venv/.installed: requirements.txt pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
-	$(INSTALL) --requirement requirements.txt
-	$(INSTALL) --no-deps --editable .
-	touch $@
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 to 3.13 is needed: make PYTHON=python3.11")'
+	@$(PYTHON) -c 'import sys; sys.version_info < (3, 14) or print("The pins are for Python 3.11 to 3.13. If they do not install: make PYTHON=python3.13")'
+	@echo "Installing the pinned packages into .venv"
+	@$(PYTHON) -m venv .venv
+	@$(INSTALL) --requirement requirements.txt
+	@$(INSTALL) --no-deps --editable .
+	@touch $@
 
 .venv/.installed-dev: requirements-dev.txt .venv/.installed
 	$(INSTALL) --requirement requirements-dev.txt

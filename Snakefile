@@ -1,14 +1,16 @@
-# `snakemake --cores 8` reproduces the paper. Other targets: check, pdf, ablation, studies.
+# `snakemake --cores 8` reproduces the paper.
+# Other targets: check, diff, pdf, ablation, studies, timings.
 
 from snakemake.utils import min_version
 
-min_version("9.0")
+min_version("9.27")
 
 
 include: "workflow/rules/common.smk"
-include: "workflow/rules/solve.smk"
-include: "workflow/rules/present.smk"
+include: "workflow/rules/step.smk"
+include: "workflow/rules/compute.smk"
 include: "workflow/rules/judge.smk"
+include: "workflow/rules/present.smk"
 include: "workflow/rules/studies.smk"
 
 
@@ -19,12 +21,10 @@ rule all:
     default_target: True
     input:
         EVERYTHING,
-    message:
-        "The tables are in paper_tables/, the plots in figures/ and the verdict in results/report.md."
 
 
 onstart:
-    keep_shipped([COMPARISON, *RESULTS.values()])
+    keep_shipped(CHECKOUT, [COMPARISON, *RESULTS.values()])
 
 
 onsuccess:

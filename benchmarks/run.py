@@ -14,7 +14,7 @@ import time
 from pathlib import Path
 from statistics import median
 
-from fracbvp.paper.markdown import markdown_table
+from fracbvp.paper.present.markdown import markdown_table
 
 HERE = Path(__file__).resolve().parent
 RIVALS = ("ExplicitTrapezoidal", "ModifiedPECE", "Trapezoidal")

@@ -2,18 +2,24 @@
 
 import os
 import shutil
+import subprocess
 import sys
 from contextlib import chdir, suppress
 from pathlib import Path
 
+import pytest
+
 from fracbvp._errors import InputError
-from fracbvp.paper.committed import committed
-from fracbvp.paper.config import load_config
+from fracbvp.paper.compute.config import load_config
+from fracbvp.paper.judge.committed import committed
 
 ROOT = Path(__file__).resolve().parents[1]
 # A child process imports this checkout, installed or not.
 ENVIRONMENT = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "MPLBACKEND": "Agg"}
-_SHIPPED = "Snakefile config.yaml environment.yml src workflow profiles examples paper_tables"
+_SHIPPED = (
+    "Makefile Snakefile config.yaml environment.yml requirements.txt pyproject.toml .gitignore "
+    "src workflow profiles examples paper_tables results figures"
+)
 _GENERATED = ("__pycache__", "*.egg-info", "raw", "as-shipped", "studies", "tables.pdf")
 
 
@@ -22,20 +28,36 @@ def configured(overrides=None, files=()):
     return load_config(schema, [ROOT / "config.yaml", *files], overrides or {})
 
 
+def committed_text(path):
+    """A run with another config may have overwritten the checkout's results."""
+    with chdir(ROOT), suppress(InputError):
+        return committed(ROOT, Path(path)).read()
+    return (ROOT / path).read_text(encoding="utf-8")
+
+
 def copy_project(target):
     """As a download has it: with the committed results, and without raw ones."""
     target.mkdir()
-    for name in (*_SHIPPED.split(), "results", "figures"):
+    for name in _SHIPPED.split():
         if (ROOT / name).is_dir():
             shutil.copytree(ROOT / name, target / name, ignore=shutil.ignore_patterns(*_GENERATED))
         else:
             shutil.copy(ROOT / name, target)
-    # A run with another config may have overwritten the checkout's results.
-    with chdir(ROOT), suppress(InputError):
-        for name in ("comparison", "reproduced", "corrected"):
-            path = Path(f"results/{name}.csv")
-            (target / path).write_text(committed(path).read(), encoding="utf-8")
+    for name in ("comparison", "reproduced", "corrected"):
+        path = f"results/{name}.csv"
+        (target / path).write_text(committed_text(path), encoding="utf-8")
     return target
+
+
+def pdflatex(source, folder):
+    """The PDF's path. A test that calls this is skipped without TeX."""
+    if shutil.which("pdflatex") is None:
+        pytest.skip("it needs pdflatex")
+    (folder / "test.tex").write_text(source, encoding="utf-8")
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "test.tex"]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
+    assert done.returncode == 0, done.stdout[-2000:]
+    return folder / "test.pdf"
 
 
 def replace_in(path, old, new):

@@ -66,6 +66,13 @@ def test_snakemake_commands_plan_a_run(page, tmp_path):
         assert "Job stats" in python(folder, "-m", "snakemake", "--dry-run", *arguments)
 
 
+@pages_with(lambda page: commands(page, "make"))
+def test_make_commands_name_real_targets(page):
+    for arguments in commands(page, "make"):
+        done = subprocess.run(["make", "--dry-run", *arguments], cwd=ROOT, capture_output=True)
+        assert done.returncode == 0, done.stderr
+
+
 @pytest.mark.parametrize(
     ("script", "expected"),
     [

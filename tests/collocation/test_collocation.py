@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from fracbvp import ConvergenceError, Problem, Robin, solve
-from fracbvp.paper.examples import example
+from fracbvp.paper.compute.examples import example
 from manufactured import random_problem, true_error, with_solution
 
 ZERO_ENDS = {"left": Robin(1, 0, 0), "right": Robin(1, 0, 0)}

@@ -4,20 +4,23 @@ import pytest
 
 from fracbvp import solve
 from fracbvp._files.problem_file import read_problem
-from fracbvp.paper.config import load_config
+from fracbvp.paper.compute.config import load_config
 from project import ROOT
 
-each_release = pytest.mark.parametrize("folder", sorted((ROOT / "tests/released").iterdir()))
+
+def each_release_with(name):
+    folders = sorted(path.parent for path in ROOT.glob(f"tests/released/*/{name}"))
+    return pytest.mark.parametrize("folder", folders)
 
 
-@each_release
+@each_release_with("config.yaml")
 def test_a_config_opens_on_its_own(folder):
     config = load_config(ROOT / "workflow/schemas/config.schema.yaml", [folder / "config.yaml"], {})
     assert config["ex3-alpha"]["tol"] == {"newton": 1e-15, "halley": 1e-16}
     assert config["studies"][0]["folder"] == "fractional-bratu"
 
 
-@each_release
+@each_release_with("problem.yaml")
 def test_a_problem_file_with_every_key_keeps_its_meaning(folder):
     posed = read_problem(folder / "problem.yaml")
     solution = solve(posed.problem, guess=posed.guess, breakpoints=posed.breakpoints)

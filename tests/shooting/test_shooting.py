@@ -8,7 +8,7 @@ import pytest
 from fracbvp import ConvergenceError, Problem, Robin, solve
 from fracbvp._shooting import driver
 from fracbvp._shooting.reduction import Shooter
-from fracbvp.paper.examples import example
+from fracbvp.paper.compute.examples import example
 from manufactured import true_error, with_solution
 
 ORDER = {"newton": 2, "halley": 3}

@@ -2,90 +2,136 @@ import json
 import os
 import sys
 import time
+import uuid
+from dataclasses import asdict
 from pathlib import Path
 
+from snakemake.logging import logger
+from snakemake.settings.types import DeploymentMethod
+
 # The workflow runs this checkout's code, whether or not the package is installed.
-SOURCE = str(Path("src").resolve())
-sys.path.insert(0, SOURCE)
-os.environ.update(
-    PYTHON=sys.executable,  # a bare `python` would be another one in a venv that is not activated
-    PYTHONPATH=os.pathsep.join(filter(None, [SOURCE, os.environ.get("PYTHONPATH")])),
-)
+CHECKOUT = Path(workflow.basedir).resolve()
+sys.path.insert(0, str(CHECKOUT / "src"))
 
 from fracbvp._errors import InputError
-from fracbvp.paper.committed import keep_shipped
-from fracbvp.paper.config import TABLES, load_config, settings_of
+from fracbvp._files.output import write_file
+from fracbvp._study.parts import parts_of
+from fracbvp._workflow.console import be_brief
+from fracbvp._workflow.lock import start_run
+from fracbvp._workflow.request import located_in, request_for
+from fracbvp._workflow.stamps import STAMPS, read_stamp, stamp_path
+from fracbvp._workflow.versions import installed_versions
+from fracbvp.paper.compute.config import TABLE_NAMES, TABLES, command_line, load_config
+from fracbvp.paper.judge.committed import keep_shipped
+
+# These are Snakemake's internals, which is why pyproject.toml bounds its version.
+TYPED = workflow.config_settings
+CONDA = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
+DRY_RUN = workflow.output_settings.dryrun
 
 try:
     # Snakemake's own reader takes 1e-5 for text, and lets a repeated key pass.
+    _files, _overrides = command_line(TYPED.config_args or [])
     SETTINGS = load_config(
-        Path("workflow/schemas/config.schema.yaml"),
-        [Path("config.yaml"), *map(Path, workflow.config_settings.configfiles)],
-        workflow.config_settings.config,
+        CHECKOUT / "workflow/schemas/config.schema.yaml",
+        [CHECKOUT / "config.yaml", *TYPED.configfiles]
+        + [Path(located_in(CHECKOUT, str(path))) for path in _files],
+        *_overrides,
     )
 except InputError as error:
     sys.exit(f"Error in the config. {error}")
 
+# A file that is newer than every output. It is an input of each job: see `script`.
+NOW = STAMPS / "now"
+if workflow.is_main_process:
+    try:
+        DRY_RUN or start_run()
+    except InputError as error:
+        sys.exit(str(error))
+    STAMPS.mkdir(parents=True, exist_ok=True)
+    write_file(NOW, uuid.uuid4().hex)
+
+BRIEF = bool(os.environ.get("FRACBVP_BRIEF")) and workflow.is_main_process and not DRY_RUN
+if BRIEF:
+    be_brief(logger)
+
+
+def shipped(path):
+    """A file of the checkout, from the working directory."""
+    return path if CHECKOUT == Path.cwd() else str(CHECKOUT / path)
+
+
 STARTED = time.time()
 EXAMPLES = list(TABLES)
-TABLE_NAMES = [name for names in TABLES.values() for name in names]
 STUDIES = {study["folder"]: study for study in SETTINGS["studies"]}
 
-PUBLISHED = "paper_tables/published.csv"
-KNOWN = "paper_tables/known_differences.csv"
+PUBLISHED = shipped("paper_tables/published.csv")
 COMPARISON = "results/comparison.csv"
+TIMES = "results/raw/timings.yaml"
 SUMMARY = "results/raw/summary.txt"
+DIFFERENCES = "results/raw/differences.txt"
 RESULTS = {name: f"results/{name}.csv" for name in ("reproduced", "corrected")}
-RAW = {name: expand(f"results/raw/{name}/example{{n}}.csv", n=EXAMPLES) for name in RESULTS}
-TEX = expand("paper_tables/{set}/{table}.tex", table=TABLE_NAMES, set=["published", *RESULTS])
-TEX.sort(key=lambda path: TABLE_NAMES.index(Path(path).stem))
+RAW = {
+    f"raw_{name}": expand(f"results/raw/{name}/example{{n}}.csv", n=EXAMPLES) for name in RESULTS
+}
+TEX = {
+    name: expand(f"paper_tables/{name}/{{table}}.tex", table=TABLE_NAMES)
+    for name in ("published", *RESULTS)
+}
 FIGURES = [f"example{n}" for n in EXAMPLES] + ["residuals", "error_vs_time", "verdicts"]
-# The raw files are not committed. Asking for them makes a fresh clone recompute the rest.
 EVERYTHING = [
-    *RAW["reproduced"],
-    *RAW["corrected"],
-    "results/raw/error_vs_time.csv",
-    "results/error_vs_time.csv",
+    *RESULTS.values(),
     COMPARISON,
+    "results/error_vs_time.csv",
+    "results/environment.md",
     "results/report.md",
     SUMMARY,
-    *TEX,
+    *(path for paths in TEX.values() for path in paths),
     *expand("figures/{name}.{suffix}", name=FIGURES, suffix=["png", "pdf"]),
 ]
 
 
-def code(*patterns):
-    """Source files as inputs, so that an edit reruns what depends on it."""
-    found = [sorted(Path("src/fracbvp").glob(f"{pattern}.py")) for pattern in patterns]
-    assert all(found), f"no source file for one of {patterns}"
-    return [str(path) for paths in found for path in paths]
+def requested(name, wildcards):
+    return asdict(request_for(name, dict(wildcards.items()), SETTINGS, CHECKOUT))
 
 
-def paper_code(*names):
-    return code(*(f"paper/{name}" for name in names))
+def script(name):
+    """The inputs that make a rule run workflow/scripts/NAME.py unless its stamp holds."""
+
+    def inputs(wildcards):
+        stamp = read_stamp(stamp_path(name, dict(wildcards.items())))
+        # Under conda the jobs' libraries are not ours; their stamps cover environment.yml.
+        versions = None if CONDA else installed_versions(CHECKOUT)
+        holds = stamp and not any(
+            stamp.faults(requested(name, wildcards), CHECKOUT, CONDA, versions)
+        )
+        return {
+            "script": shipped(f"workflow/scripts/{name}.py"),
+            "now": ancient(str(NOW)) if holds else str(NOW),
+        }
+
+    return unpack(inputs)
 
 
-CORE = code("_checks", "_model/*", "_types", "_shooting/*")
-SOLVER = CORE + code("_solve", "_collocation/*")
-FRAMES = code("_study/cells", "_study/frames")
-LATEX = FRAMES + code("_study/formats", "_study/layouts", "_study/latex")
-PLOTS = FRAMES + code("_study/style", "_study/plots")
-JUDGING = FRAMES + code("_study/formats") + paper_code("published", "comparison", "known")
-EXPERIMENTS = CORE + code("_study/cells")
-EXPERIMENTS += paper_code("experiments", "examples", "conventions", "slips", "alternatives")
-EXPERIMENTS += paper_code("baseline", "linear_*", "trapezoidal")
+def job_json(wildcards, input, output):
+    """All that workflow/run_step.py needs, with the inputs and outputs under their names."""
+    return json.dumps(
+        {
+            "request": requested(Path(input.script).stem, wildcards),
+            "conda": CONDA,
+            "inputs": {name: f for name, f in input.items() if name not in ("script", "now")},
+            "outputs": dict(output.items()),
+        }
+    )
 
 
-def example_settings(wildcards):
-    return json.dumps(settings_of(SETTINGS, int(wildcards.n)))
-
-
-def study_settings(wildcards):
-    return json.dumps(STUDIES[wildcards.study])
-
-
-def study_file(wildcards):
-    return STUDIES[wildcards.study]["file"]
+def study_parts(wildcards):
+    folder = Path("results/raw/studies", wildcards.study)
+    parts = parts_of(STUDIES[wildcards.study])
+    return {
+        "parts": [str(folder / f"{part}.csv") for part in parts],
+        "part_notes": [str(folder / f"{part}.txt") for part in parts],
+    }
 
 
 def shown(path, caption, category):
@@ -95,10 +141,11 @@ def shown(path, caption, category):
 
 def print_new_summary():
     summary = Path(SUMMARY)
-    if summary.exists() and summary.stat().st_mtime >= STARTED:
+    if not BRIEF and summary.exists() and summary.stat().st_mtime >= STARTED:
         print(f"\n{summary.read_text()}", end="", flush=True)
 
 
 wildcard_constraints:
     n="[1-5]",
     study="[^/]+",
+    part="[^/]+",

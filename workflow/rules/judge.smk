@@ -1,80 +1,47 @@
-rule compare:
-    """A verdict for every published cell, and the report."""
+# A verdict for every published cell, and a cause for each that does not match.
+use rule step as compare with:
     input:
-        script="workflow/scripts/compare.py",
-        code=JUDGING + PLOTS + LATEX,
-        report_code=paper_code("claims", "markdown", "report", "tables", "verdict_map"),
+        script("compare"),
         published=PUBLISHED,
-        known=KNOWN,
-        results=RESULTS.values(),
+        reproduced=RESULTS["reproduced"],
     output:
         comparison=shown(COMPARISON, "comparison", "Verdict"),
-        report=shown("results/report.md", "report", "Verdict"),
-        summary=SUMMARY,
-        png=shown("figures/verdicts.png", "verdicts", "Verdict"),
-        pdf="figures/verdicts.pdf",
     log:
         "logs/compare.log",
-    conda:
-        "../../environment.yml"
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=5,
-    shell:
-        '"$PYTHON" {input.script} {input.published:q} {input.known:q} {input.results:q} {output:q} > {log:q} 2>&1'
 
 
-rule check:
-    """Fails on an unlisted difference from the paper, or on drift. With no output, it always runs."""
+# Finer grids for each series whose order the tables leave in doubt.
+use rule step as refine_grids with:
     input:
-        script="workflow/scripts/check.py",
-        everything=EVERYTHING,
-        published=PUBLISHED,
-        known=KNOWN,
-        comparison=COMPARISON,
-        results=RESULTS.values(),
-        raw=RAW["reproduced"] + RAW["corrected"],
-    log:
-        "logs/check.log",
-    conda:
-        "../../environment.yml"
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=5,
-    message:
-        "Checking against the paper and against the committed results."
-    shell:
-        '"$PYTHON" {input.script} {input.published:q} {input.known:q} {input.comparison:q} {input.results:q} {input.raw:q} 2>&1 | tee {log:q}'
-
-
-rule ablate_example:
-    """One example, again for each convention switched off."""
-    input:
-        script="workflow/scripts/ablate_example.py",
-        code=EXPERIMENTS + paper_code("ablation"),
+        script("refine_grids"),
+        **RESULTS,
     output:
-        "results/raw/ablation/example{n}.csv",
+        finer="results/raw/finer_grids.csv",
     log:
-        "logs/ablate_example{n}.log",
-    conda:
-        "../../environment.yml"
-    threads: 1
+        "logs/refine_grids.log",
     resources:
         mem_mb=1000,
-        runtime=120,
-    params:
-        settings=example_settings,
-    shell:
-        '"$PYTHON" {input.script} {wildcards.n} {params.settings:q} {output:q} > {log:q} 2>&1'
+        runtime=60,
 
 
-rule count_lost_cells:
-    """The ablation's table."""
+# Fails on a broken tie, an unlisted difference or drift. With no output, it always runs.
+use rule step as check with:
     input:
-        script="workflow/scripts/count_lost_cells.py",
-        code=JUDGING + paper_code("ablation", "markdown"),
+        script("check"),
+        **RESULTS,
+        **RAW,
+        everything=EVERYTHING,
+        published=PUBLISHED,
+        known=shipped("paper_tables/known_differences.csv"),
+        comparison=COMPARISON,
+    log:
+        "logs/check.log",
+
+
+# The ablation's table.
+use rule step as count_lost_cells with:
+    input:
+        script("count_lost_cells"),
         published=PUBLISHED,
         raw=expand("results/raw/ablation/example{n}.csv", n=EXAMPLES),
     output:
@@ -82,17 +49,8 @@ rule count_lost_cells:
         page="results/ablation.md",
     log:
         "logs/count_lost_cells.log",
-    conda:
-        "../../environment.yml"
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=5,
-    shell:
-        '"$PYTHON" {input.script} {output:q} {input.published:q} {input.raw:q} > {log:q} 2>&1'
 
 
 rule ablation:
     input:
-        rules.count_lost_cells.input.raw,
         rules.count_lost_cells.output,

@@ -1,113 +1,109 @@
-rule tables:
-    """The appendix's tables: published, reproduced and corrected."""
+# The report and its figure, the list of differences, and the summary that ends a run.
+use rule step as write_report with:
     input:
-        script="workflow/scripts/tables.py",
-        code=LATEX + paper_code("published", "tables"),
+        script("write_report"),
+        **RESULTS,
         published=PUBLISHED,
-        results=RESULTS.values(),
+        comparison=COMPARISON,
+        finer=rules.refine_grids.output.finer,
+        times=TIMES,
     output:
-        [shown(path, "table", f"Tables, {Path(path).parent.name}") for path in TEX],
+        page=shown("results/report.md", "report", "Verdict"),
+        verdict=SUMMARY,
+        listing=DIFFERENCES,
+        png=shown("figures/verdicts.png", "verdicts", "Verdict"),
+        pdf="figures/verdicts.pdf",
+    log:
+        "logs/write_report.log",
+
+
+# Prints each cell that does not match.
+use rule step as diff with:
+    input:
+        script("print_differences"),
+        everything=EVERYTHING,
+        listing=DIFFERENCES,
+    log:
+        "logs/diff.log",
+
+
+# The versions and platform, for a reader. It follows the solves, so it is redone with them.
+use rule step as record_environment with:
+    input:
+        script("record_environment"),
+        **RAW,
+        requirements=shipped("requirements.txt"),
+    output:
+        page=shown("results/environment.md", "environment", "Data"),
+    log:
+        "logs/record_environment.log",
+
+
+# The appendix's tables: published, reproduced and corrected.
+use rule step as tables with:
+    input:
+        script("tables"),
+        **RESULTS,
+        published=PUBLISHED,
+    output:
+        tex=[shown(path, "table", f"Tables, {name}") for name in TEX for path in TEX[name]],
     log:
         "logs/tables.log",
-    conda:
-        "../../environment.yml"
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=5,
-    shell:
-        '"$PYTHON" {input.script} paper_tables {input.published:q} {input.results:q} > {log:q} 2>&1'
 
 
-rule plot_convergence:
-    """Error against N for all five examples, in one job to import Matplotlib once."""
+# Error against N for all five examples, in one job to import Matplotlib once.
+use rule step as plot_convergence with:
     input:
-        script="workflow/scripts/plot_convergence.py",
-        code=PLOTS + paper_code("published", "figures"),
+        script("plot_convergence"),
         published=PUBLISHED,
-        results=RESULTS["reproduced"],
+        reproduced=RESULTS["reproduced"],
     output:
         png=[shown(f"figures/example{n}.png", "convergence", "Figures") for n in EXAMPLES],
         pdf=expand("figures/example{n}.pdf", n=EXAMPLES),
     log:
         "logs/plot_convergence.log",
-    conda:
-        "../../environment.yml"
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=5,
-    shell:
-        '"$PYTHON" {input.script} {input.published:q} {input.results:q} {output:q} > {log:q} 2>&1'
 
 
-rule plot_residuals:
-    """The residual histories, reproduced beside corrected."""
+# The residual histories, reproduced beside corrected.
+use rule step as plot_residuals with:
     input:
-        script="workflow/scripts/plot_residuals.py",
-        code=PLOTS + paper_code("published", "figures"),
+        script("plot_residuals"),
+        **RESULTS,
         published=PUBLISHED,
-        results=RESULTS.values(),
     output:
         png=shown("figures/residuals.png", "residuals", "Figures"),
         pdf="figures/residuals.pdf",
     log:
         "logs/plot_residuals.log",
-    conda:
-        "../../environment.yml"
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=5,
-    shell:
-        '"$PYTHON" {input.script} {input.published:q} {input.results:q} {output:q} > {log:q} 2>&1'
 
 
-rule plot_error_vs_time:
-    """The timings' figure, and their committed copy."""
+# Error against CPU time, beyond the paper.
+use rule step as plot_error_vs_time with:
     input:
-        script="workflow/scripts/plot_error_vs_time.py",
-        code=PLOTS + paper_code("figures"),
-        raw="results/raw/error_vs_time.csv",
+        script("plot_error_vs_time"),
+        times=TIMES,
     output:
         csv="results/error_vs_time.csv",
         png=shown("figures/error_vs_time.png", "error_vs_time", "Figures"),
         pdf="figures/error_vs_time.pdf",
     log:
         "logs/plot_error_vs_time.log",
-    conda:
-        "../../environment.yml"
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=5,
-    shell:
-        '"$PYTHON" {input.script} {input.raw:q} {output:q} > {log:q} 2>&1'
+
+
+# All tables in one PDF. It needs pdflatex.
+use rule step as compile_tables with:
+    input:
+        script("compile_tables"),
+        comparison=COMPARISON,
+        corrected=TEX["corrected"],
+        published=TEX["published"],
+    output:
+        pdf="paper_tables/tables.pdf",
+    log:
+        "logs/compile_tables.log",
 
 
 rule pdf:
     input:
         EVERYTHING,
-        "paper_tables/tables.pdf",
-    message:
-        "All tables are in paper_tables/tables.pdf."
-
-
-rule compile_tables:
-    """All tables in one PDF. It needs pdflatex."""
-    input:
-        script="workflow/scripts/compile_tables.py",
-        code=paper_code("tables"),
-        tables=TEX,
-    output:
-        "paper_tables/tables.pdf",
-    log:
-        "logs/compile_tables.log",
-    conda:
-        "../../environment.yml"
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=5,
-    shell:
-        '"$PYTHON" {input.script} {output:q} {input.tables:q} > {log:q} 2>&1'
+        rules.compile_tables.output,

@@ -1,9 +1,10 @@
-import json
-import sys
+from pathlib import Path
 
-from fracbvp._files.output import write_file
 from fracbvp._study.frames import frame_csv
-from fracbvp.paper.ablation import ablated_cells
+from fracbvp._workflow.job import Files
+from fracbvp.paper.compute.ablation import ablated_cells
+from fracbvp.paper.compute.experiments import Settings
 
-number, settings, output = sys.argv[1:]
-write_file(output, frame_csv(ablated_cells(int(number), json.loads(settings))))
+
+def step(number: int, settings: Settings, cells: Path) -> Files:
+    return {cells: frame_csv(ablated_cells(number, settings))}

@@ -1,8 +1,19 @@
-import sys
+from pathlib import Path
 
-from fracbvp._files.output import write_file
 from fracbvp._study.frames import aggregate, frame_csv
+from fracbvp._workflow.job import Files
+from fracbvp.paper.compute.timings import read_timings, with_times
 
-split = sys.argv.index("+")
-for output, *raw in (sys.argv[1:split], sys.argv[split + 1 :]):
-    write_file(output, frame_csv(aggregate(raw)))
+
+def step(
+    raw_reproduced: list[Path],
+    raw_corrected: list[Path],
+    times: Path,
+    reproduced: Path,
+    corrected: Path,
+) -> Files:
+    timings = read_timings(times)
+    return {
+        path: frame_csv(with_times(aggregate(raw), timings))
+        for path, raw in ((reproduced, raw_reproduced), (corrected, raw_corrected))
+    }

@@ -1,18 +1,38 @@
 import sys
 from pathlib import Path
 
-from fracbvp._errors import InputError
 from fracbvp._study.frames import aggregate
-from fracbvp.paper.check import run_check
+from fracbvp._workflow.job import Files
+from fracbvp._workflow.ties import broken_ties
+from fracbvp.paper.compute.config import Config
+from fracbvp.paper.judge.check import run_check
 
-published, known, compared, reproduced, corrected, *raw = map(Path, sys.argv[1:])
-fresh = {
-    results: aggregate(path for path in raw if path.parent.name == results.stem)
-    for results in (reproduced, corrected)
-}
-try:
-    passed, text = run_check(published, known, compared, fresh)
-except InputError as error:
-    sys.exit(f"check failed: {error}")
-print(text)
-sys.exit(0 if passed else 1)
+
+def step(
+    config: Config,
+    checkout: Path,
+    conda: bool,
+    everything: list[Path],
+    published: Path,
+    known: Path,
+    comparison: Path,
+    reproduced: Path,
+    corrected: Path,
+    raw_reproduced: list[Path],
+    raw_corrected: list[Path],
+) -> Files:
+    broken, outdated = broken_ties(everything, config, checkout, conda)
+    if broken:
+        lines = [f"stale: {line}" for line in broken]
+        sys.exit("\n".join([*lines, "check failed: these outputs are stale. `make` renews them."]))
+    print(f"All {len(everything)} outputs belong to this config, this code and these libraries.")
+    if outdated:
+        print(
+            f"Left from another config, code or libraries, and not checked: {', '.join(outdated)}"
+        )
+    fresh = {reproduced: aggregate(raw_reproduced), corrected: aggregate(raw_corrected)}
+    passed, text = run_check(checkout, published, known, comparison, fresh)
+    print(text)
+    if not passed:
+        sys.exit(1)
+    return {}

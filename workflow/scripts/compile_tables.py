@@ -1,20 +1,30 @@
 import os
 import shutil
 import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
-from fracbvp._files.output import write_file
-from fracbvp.paper.tables import document
+from fracbvp._errors import InputError
+from fracbvp._study.frames import read_frame
+from fracbvp._workflow.job import Files
+from fracbvp.paper.present.document import document
 
-if shutil.which("pdflatex") is None:
-    sys.exit("The pdf target needs pdflatex. On Debian: apt install texlive-latex-recommended")
-output, *tables = map(Path, sys.argv[1:])
-with tempfile.TemporaryDirectory() as scratch:
-    source = Path(scratch, "tables.tex")
-    source.write_text(document(tables), encoding="utf-8")
-    options = ["-interaction=nonstopmode", "-halt-on-error", f"-output-directory={scratch}"]
-    undated = os.environ | {"SOURCE_DATE_EPOCH": "0"}
-    subprocess.run(["pdflatex", *options, source], check=True, env=undated)
-    write_file(output, source.with_suffix(".pdf").read_bytes())
+
+def step(comparison: Path, corrected: list[Path], published: list[Path], pdf: Path) -> Files:
+    if shutil.which("pdflatex") is None:
+        raise InputError(
+            "the pdf target needs pdflatex. On Debian: apt install texlive-latex-recommended"
+        )
+    unmarked = {
+        name: {path.stem: path.read_text(encoding="utf-8") for path in paths}
+        for name, paths in (("corrected", corrected), ("published", published))
+    }
+    with tempfile.TemporaryDirectory() as scratch:
+        source = Path(scratch, "tables.tex")
+        source.write_text(document(read_frame(comparison), unmarked), encoding="utf-8")
+        command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", source.name]
+        undated = os.environ | {"SOURCE_DATE_EPOCH": "0"}
+        done = subprocess.run(command, cwd=scratch, env=undated, capture_output=True)
+        if done.returncode:
+            raise InputError(f"pdflatex failed:\n{done.stdout.decode(errors='replace')[-1000:]}")
+        return {pdf: source.with_suffix(".pdf").read_bytes()}

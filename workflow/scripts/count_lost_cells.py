@@ -1,11 +1,12 @@
-import sys
+from pathlib import Path
 
-from fracbvp._files.output import write_file
 from fracbvp._study.frames import aggregate, frame_csv
-from fracbvp.paper.ablation import ablation, ablation_page
-from fracbvp.paper.published import read_published
+from fracbvp._workflow.job import Files
+from fracbvp.paper.judge.ablation import ablation
+from fracbvp.paper.judge.published import read_published
+from fracbvp.paper.present.pages import ablation_page
 
-csv, page, published, *raw = sys.argv[1:]
-table = ablation(aggregate(raw), read_published(published))
-write_file(csv, frame_csv(table))
-write_file(page, ablation_page(table))
+
+def step(published: Path, raw: list[Path], csv: Path, page: Path) -> Files:
+    table = ablation(aggregate(raw), read_published(published))
+    return {csv: frame_csv(table), page: ablation_page(table)}

@@ -1,15 +1,17 @@
-import sys
 from pathlib import Path
 
 from fracbvp._study.frames import read_frame
-from fracbvp._study.style import journal_style, save
-from fracbvp.paper.config import TABLES
-from fracbvp.paper.figures import example_figure
-from fracbvp.paper.published import read_published
+from fracbvp._study.style import figure_files, journal_style
+from fracbvp._workflow.job import Files
+from fracbvp.paper.compute.config import TABLES
+from fracbvp.paper.judge.published import read_published
+from fracbvp.paper.present.figures import example_figure
 
-published_csv, results, *outputs = map(Path, sys.argv[1:])
-cells, published = read_frame(results), read_published(published_csv)
-with journal_style():
-    for number in TABLES:
-        paths = [path for path in outputs if path.stem == f"example{number}"]
-        save(example_figure(number, cells, published), paths)
+
+def step(published: Path, reproduced: Path, png: list[Path], pdf: list[Path]) -> Files:
+    cells, printed = read_frame(reproduced), read_published(published)
+    files: dict[Path, bytes] = {}
+    with journal_style():
+        for number, paths in zip(TABLES, zip(png, pdf, strict=True), strict=True):
+            files |= figure_files(example_figure(number, cells, printed), *paths)
+    return files

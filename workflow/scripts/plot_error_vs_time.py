@@ -1,12 +1,15 @@
-import sys
+from pathlib import Path
 
-from fracbvp._files.output import write_file
-from fracbvp._study.frames import frame_csv, read_frame
-from fracbvp._study.style import journal_style, save
-from fracbvp.paper.figures import error_vs_time_figure
+from fracbvp._study.frames import frame_csv
+from fracbvp._study.style import figure_files, journal_style
+from fracbvp._workflow.job import Files
+from fracbvp.paper.compute.timings import read_timings
+from fracbvp.paper.present.figures import error_vs_time_figure
 
-raw, csv, *figures = sys.argv[1:]
-measured = read_frame(raw).astype({"n": "Int64"})
-write_file(csv, frame_csv(measured))
-with journal_style():
-    save(error_vs_time_figure(measured), figures)
+
+def step(times: Path, csv: Path, png: Path, pdf: Path) -> Files:
+    measured = (
+        read_timings(times).error_vs_time.frame().drop(columns="rounds").astype({"n": "Int64"})
+    )
+    with journal_style():
+        return {csv: frame_csv(measured), **figure_files(error_vs_time_figure(measured), png, pdf)}

@@ -1,11 +1,10 @@
-import json
-import sys
+from pathlib import Path
 
-from fracbvp._files.output import write_file
 from fracbvp._study.cells import cells_csv
-from fracbvp.paper.experiments import run_result_sets
+from fracbvp._workflow.job import Files
+from fracbvp.paper.compute.experiments import Settings, run_result_sets
 
-number, settings, reproduced, corrected = sys.argv[1:]
-sets = run_result_sets(int(number), json.loads(settings))
-write_file(reproduced, cells_csv(sets["reproduced"]))
-write_file(corrected, cells_csv(sets["corrected"]))
+
+def step(number: int, settings: Settings, reproduced: Path, corrected: Path) -> Files:
+    sets = run_result_sets(number, settings)
+    return {reproduced: cells_csv(sets["reproduced"]), corrected: cells_csv(sets["corrected"])}

@@ -1,15 +1,10 @@
-import json
-import sys
+from pathlib import Path
 
-from fracbvp import ConvergenceError
-from fracbvp._files.output import write_file
 from fracbvp._study.cells import cells_csv
-from fracbvp._study.studies import run_study
+from fracbvp._study.parts import Part, run_part
+from fracbvp._workflow.job import Files
 
-settings, cells, notes = sys.argv[1:]
-try:
-    found = run_study(json.loads(settings))
-except (ValueError, ConvergenceError) as error:
-    sys.exit(str(error))
-write_file(cells, cells_csv(found.cells))
-write_file(notes, "".join(f"{note}\n" for note in found.notes))
+
+def step(problem: Path, part: Part, cells: Path, notes: Path) -> Files:
+    found = run_part(problem, part)
+    return {cells: cells_csv(found.cells), notes: "".join(f"{note}\n" for note in found.notes)}

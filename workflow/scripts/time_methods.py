@@ -1,7 +1,10 @@
-import sys
+from pathlib import Path
 
-from fracbvp._files.output import write_file
-from fracbvp.paper.error_vs_time import COLUMNS, measurements
+from fracbvp._workflow.job import Files
+from fracbvp.paper.compute.experiments import Settings
+from fracbvp.paper.compute.timings import read_timings, timings_for, timings_yaml
 
-rows = [["" if item is None else str(item) for item in row] for row in (COLUMNS, *measurements())]
-write_file(sys.argv[1], "".join(",".join(row) + "\n" for row in rows))
+
+def step(settings: Settings, stored: Path, times: Path) -> Files:
+    found = timings_for(settings, read_timings(stored) if stored.exists() else None)
+    return {times: timings_yaml(found)}

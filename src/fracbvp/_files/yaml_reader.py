@@ -32,16 +32,25 @@ def read_mapping(path: Path) -> dict[str, Any]:
     text = re.sub(r"\r\n?", "\n", with_plain_spaces(_decoded(data)).rstrip("\x1a"))
     # YAML refuses tabs even where they cannot be indentation.
     text = re.sub(r"(?m)(?<=\S)[ \t]*\t|^[ \t]+$", " ", text)
+    content = _parsed(text, "", decimal_commas=True)
+    if not isinstance(content, dict):
+        raise InputError("must hold lines of the form 'key: value'" if content else "is empty")
+    return content
+
+
+def read_value(key: str, text: str) -> Any:
+    """One value from a command line, where a comma without a space is no sign of a decimal."""
+    return _parsed(text, key, decimal_commas=False)
+
+
+def _parsed(text: str, key: str, decimal_commas: bool) -> Any:
     try:
         root = yaml.compose(text, Loader=yaml.BaseLoader)
-        content = None if root is None else _Converter(text).convert(root, "")
+        return None if root is None else _Converter(text, decimal_commas).convert(root, key)
     except yaml.YAMLError as error:
         raise InputError(_explained(error, text)) from None
     except RecursionError:
         raise InputError("is nested too deeply") from None
-    if not isinstance(content, dict):
-        raise InputError("must hold lines of the form 'key: value'" if content else "is empty")
-    return content
 
 
 def _decoded(data: bytes) -> str:
@@ -72,8 +81,8 @@ def _explained(error: yaml.YAMLError, text: str) -> str:
 
 
 class _Converter:
-    def __init__(self, text: str) -> None:
-        self._text, self._values = text, count()
+    def __init__(self, text: str, decimal_commas: bool) -> None:
+        self._text, self._decimal_commas, self._values = text, decimal_commas, count()
 
     def convert(self, node: yaml.Node, key: str) -> Any:
         place = f"line {node.start_mark.line + 1}: {key}".rstrip(": ")
@@ -85,7 +94,8 @@ class _Converter:
             return self._mapping(node, key)
         if isinstance(node, yaml.SequenceNode):
             items = [self.convert(item, key) for item in node.value]
-            if node.flow_style and all(isinstance(item, str) for item in items):
+            flat = node.flow_style and all(isinstance(item, str) for item in items)
+            if flat and self._decimal_commas:
                 source = self._text[node.start_mark.index : node.end_mark.index]
                 check_commas(re.sub(r"""#.*|"[^"]*"|'[^']*'""", "", source), f"{place}: ")
             return items
@@ -102,6 +112,7 @@ class _Converter:
             key = key_node.value.strip()
             path = f"{parent}.{key}".lstrip(".")
             if key in content:
-                raise InputError(f"{path} is given twice, on lines {lines[key]} and {line}")
+                where = "" if lines[key] == line else f", on lines {lines[key]} and {line}"
+                raise InputError(f"{path} is given twice{where}")
             content[key], lines[key] = self.convert(value_node, path), line
         return content

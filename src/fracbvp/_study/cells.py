@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import re
 from collections.abc import Iterable
 from dataclasses import astuple, dataclass, fields, replace
 
@@ -12,6 +13,9 @@ KEY = ["table", "method", "alpha1", "alpha2", "s0", "N", "m", "quantity"]
 SETTINGS = ["tol", "epsilon", "coarser_N"]
 
 OK, DIVERGED = "ok", "diverged"
+
+# What a spreadsheet would run as a formula, with or without apostrophes in front.
+_FORMULA = re.compile(r"'*(\s*[-=+@]|[\t\r])")
 
 
 @dataclass(frozen=True)
@@ -31,12 +35,21 @@ class Cell:
     coarser_N: int | None = None  # the grid that a rate compares with
 
 
+def as_csv_text(name: str) -> str:
+    """A leading apostrophe makes a spreadsheet take a user's name for text."""
+    return f"'{name}" if _FORMULA.match(name) else name
+
+
+def from_csv_text(field: str) -> str:
+    return field.removeprefix("'") if _FORMULA.match(field) else field
+
+
 def cells_csv(cells: Iterable[Cell]) -> str:
     """At full precision, and without pandas: importing it would slow every solving job."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(field.name for field in fields(Cell))
-    writer.writerows(map(astuple, cells))
+    writer.writerows(astuple(replace(cell, table=as_csv_text(cell.table))) for cell in cells)
     return text.getvalue()
 
 

@@ -1,16 +1,16 @@
 """Cells as one tidy DataFrame, which every table, figure and comparison starts from."""
 
 import io
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from pathlib import Path
 
 import pandas as pd
 
-from .cells import Cell, cells_csv
+from .cells import Cell, as_csv_text, cells_csv, from_csv_text
 
 _TYPES: dict[Hashable, str] = {
-    **dict.fromkeys(("table", "method", "quantity", "status", "printed"), "str"),
-    **dict.fromkeys(("alpha1", "alpha2", "s0", "value", "tol", "epsilon"), "float64"),
+    **dict.fromkeys(("table", "method", "quantity", "status", "printed", "cause"), "str"),
+    **dict.fromkeys(("alpha1", "alpha2", "s0", "value", "computed", "tol", "epsilon"), "float64"),
     **dict.fromkeys(("N", "m", "coarser_N"), "Int64"),
 }
 METHOD_NAMES = {
@@ -26,7 +26,8 @@ def read_frame(source: Path | str | io.StringIO) -> pd.DataFrame:
     # By way of text, because the float parser of pandas before 3.1 loses the last digits.
     as_text = {name: "str" if kind == "float64" else kind for name, kind in _TYPES.items()}
     frame = pd.read_csv(source, dtype=as_text, keep_default_na=False, na_values=[""])
-    return frame.astype({name: float for name in frame if _TYPES.get(name) == "float64"})
+    frame = frame.astype({name: float for name in frame if _TYPES.get(name) == "float64"})
+    return _renamed(frame, from_csv_text)
 
 
 def aggregate(paths: Iterable[Path | str]) -> pd.DataFrame:
@@ -38,4 +39,11 @@ def as_frame(cells: Iterable[Cell]) -> pd.DataFrame:
 
 
 def frame_csv(frame: pd.DataFrame) -> str:
-    return frame.to_csv(index=False, lineterminator="\n")
+    return _renamed(frame, as_csv_text).to_csv(index=False, lineterminator="\n")
+
+
+def _renamed(frame: pd.DataFrame, rename: Callable[[str], str]) -> pd.DataFrame:
+    """``table`` is the one column that holds users' text."""
+    if "table" not in frame:
+        return frame
+    return frame.assign(table=frame["table"].map(rename, na_action="ignore").astype("str"))

@@ -1,42 +1,18 @@
 """Tables in LaTeX, a row a line so that they diff well. They need booktabs and graphicx."""
 
 import re
-import unicodedata
 from itertools import groupby
 from typing import Any
 
 import pandas as pd
 
 from .frames import METHOD_NAMES
+from .latex_text import escaped
 from .layouts import QUANTITY_NAMES, Block, Layout, arranged
 
-_SPECIAL = {character: "\\" + character for character in "#$%&_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    '"': r"\texttt{\char34}",
-    "\u2212": "$-$",
-}
-_GREEK = (
-    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
-    "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
-)
-# pdflatex cannot set Greek letters as text.
-_SPECIAL |= {
-    unicodedata.lookup(
-        f"GREEK {'SMALL' if name.islower() else 'CAPITAL'} LETTER {name.lower()}".replace("mb", "m")
-    ): f"$\\{name}$"
-    for name in _GREEK.split()
-}
+__all__ = ["escaped", "latex_table", "math_number"]
+
 _SHRUNK_TO_FIT = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"
-
-
-def escaped(text: str) -> str:
-    line = " ".join(unicodedata.normalize("NFC", text).split())
-    return "".join(_SPECIAL.get(character, character) for character in line)
 
 
 def math_number(value: float) -> str:

@@ -1,35 +1,21 @@
-"""The workflow's studies: a problem file swept over orders, grids and starts."""
+"""A study's cells and tables, from the parts that its jobs solved."""
 
-from collections.abc import Mapping
-from pathlib import Path
-from typing import Any
+from collections.abc import Iterable
 
 import pandas as pd
 
-from .._files.problem_file import read_problem
-from .._model.solution import ConvergenceError
-from .._shooting.reduction import DEGREES
 from .formats import with_text
 from .latex import escaped, latex_table, math_number
 from .layouts import BY_ORDERS
-from .sweep import Sweep, sweep
 
 
-def run_study(study: Mapping[str, Any]) -> Sweep:
-    """``study`` is one entry of config.yaml's ``studies``."""
-    path = Path(study["file"])
-    overrides = [{"alpha1": repr(a1), "alpha2": repr(a2)} for a1, a2 in study.get("alphas", [])]
-    problems = [read_problem(path, orders) for orders in overrides or [{}]]
-    cells, notes = [], []
-    for posed in problems:
-        orders = f"({posed.problem.alpha1}, {posed.problem.alpha2})"
-        try:
-            found = sweep(study["name"], posed, list(DEGREES), study["sizes"], study.get("s0", ()))
-        except (ValueError, ConvergenceError) as error:
-            raise type(error)(f"{path} at the orders {orders}: {error}") from None
-        cells += found.cells
-        notes += [f"At {orders}: {note}" for note in found.notes]
-    return Sweep(cells, notes)
+def gathered(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """The parts' cells, by orders and then by method."""
+    cells = pd.concat(parts, ignore_index=True)
+    by_orders = cells.groupby(["alpha1", "alpha2"], sort=False)
+    return pd.concat(
+        runs for _, part in by_orders for _, runs in part.groupby("method", sort=False)
+    )
 
 
 def study_tables(cells: pd.DataFrame, notes: list[str]) -> str:

@@ -2,7 +2,7 @@
 
 import io
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -11,8 +11,6 @@ import matplotlib as mpl
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
-
-from .._files.output import write_files
 
 FULL_WIDTH = 7.0  # inches, across two columns
 _SETTINGS: dict[Any, Any] = {
@@ -89,5 +87,5 @@ def rendered(figure: Figure, path: Path) -> bytes:
     return data.getvalue()
 
 
-def save(figure: Figure, paths: Iterable[Path | str]) -> None:
-    write_files({Path(path): rendered(figure, Path(path)) for path in paths})
+def figure_files(figure: Figure, *paths: Path) -> dict[Path, bytes]:
+    return {path: rendered(figure, path) for path in paths}

@@ -1,0 +1,1 @@
+"""The examples and the runs behind the tables. Nothing here can read a published value."""

@@ -1,0 +1,115 @@
+"""config.yaml and its overrides: read as typed, and checked against the schema."""
+
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import jsonschema
+import yaml
+
+from ..._errors import InputError, located, shortened, unknown
+from ..._files.yaml_reader import read_mapping, read_value
+from ..._formula import number
+
+Config = dict[str, Any]
+
+TABLES = {
+    **{n: [f"ex{n}-m", f"ex{n}-maxerr", f"ex{n}-alpha"] for n in (1, 2, 3)},
+    4: ["ex4"],
+    5: ["ex5"],
+}
+TABLE_NAMES = [name for names in TABLES.values() for name in names]  # in the appendix's order
+
+
+def load_config(schema_path: Path, files: Sequence[Path], *overrides: Mapping[str, Any]) -> Config:
+    """Later files, then ``overrides``, replace single values of the first file."""
+    schema = yaml.safe_load(schema_path.read_bytes())
+    config: Config = {}
+    for source in (*files, *overrides):
+        with located(source if isinstance(source, Path) else "--config"):
+            given = read_mapping(source) if isinstance(source, Path) else source
+            config = _merged(config, _typed(given, schema, ""))
+            _validate(config, schema)
+    with located("studies"):
+        config["studies"] = _with_folders(config.get("studies", []))
+    return config
+
+
+def command_line(entries: Iterable[str]) -> tuple[list[Path], list[Config]]:
+    """What ``--config`` was given, as typed: the files named by ``from=``, and the overrides."""
+    files, overrides = [], []
+    for entry in entries:
+        key, _, text = entry.partition("=")
+        if key == "from":
+            files.append(Path(text).expanduser())
+        else:
+            with located("--config"):
+                overrides.append({key: read_value(key, text)})
+    return files, overrides
+
+
+def example_of(table: str) -> int:
+    return next(number for number, names in TABLES.items() if table in names)
+
+
+def settings_of(config: Config, example: int) -> Config:
+    """All that one example's results depend on."""
+    shared = ["epsilon", "max_evaluations"]
+    return {key: config[key] for key in (*shared, *TABLES[example])}
+
+
+def _typed(value: Any, schema: Mapping[str, Any], key: str) -> Any:
+    """Numbers arrive as text, from the YAML reader and from ``--config`` alike."""
+    match schema["type"]:
+        case "object":
+            if not isinstance(value, Mapping):
+                expected = ", ".join(schema["properties"])
+                raise InputError(f"{key}: expected the keys {expected}; got {shortened(value)}")
+            for name in value:
+                if name not in schema["properties"]:
+                    error = unknown("key", str(name), schema["properties"])
+                    raise InputError(f"{key}: {error}".removeprefix(": "))
+            return {
+                name: _typed(item, schema["properties"][name], f"{key}.{name}".lstrip("."))
+                for name, item in value.items()
+            }
+        case "array":
+            items = value if isinstance(value, list) else [] if value is None else [value]
+            typed = [_typed(item, schema["items"], f"{key}[{i}]") for i, item in enumerate(items)]
+            return sorted(typed) if schema["items"]["type"] == "integer" else typed
+        case "string":
+            return value
+    with located(key):
+        parsed = number(repr(value) if isinstance(value, int | float) else value)
+    return int(parsed) if schema["type"] == "integer" and parsed.is_integer() else parsed
+
+
+def _merged(base: Config, update: Config) -> Config:
+    merged = dict(base)
+    for key, value in update.items():
+        merged[key] = _merged(base.get(key, {}), value) if isinstance(value, dict) else value
+    return merged
+
+
+def _validate(config: Config, schema: Mapping[str, Any]) -> None:
+    for error in jsonschema.Draft202012Validator(schema).iter_errors(config):
+        parts = (f"[{part}]" if isinstance(part, int) else f".{part}" for part in error.path)
+        message = error.message.replace("is a required property", "is missing")
+        raise InputError(f"{''.join(parts).lstrip('.')}: {message}".removeprefix(": "))
+
+
+def _with_folders(studies: list[Config]) -> list[Config]:
+    """A study's folder is its name in letters and digits, so no shell or wildcard misreads it."""
+    named: dict[str, Config] = {}
+    for study in studies:
+        name = unicodedata.normalize("NFC", study.get("name", Path(study["file"]).stem))
+        words = "".join(c if c.isalnum() else " " for c in name.lower()).split()
+        folder = "-".join(words)[:60] or "study"
+        if folder in named:
+            raise InputError(
+                f"the names {named[folder]['name']!r} and {name!r} would share the folder "
+                f"{folder}; change one"
+            )
+        named[folder] = study | {"name": name, "folder": folder}
+    return list(named.values())

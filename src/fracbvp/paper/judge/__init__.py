@@ -1,0 +1,1 @@
+"""Computed cells against published ones: verdicts, causes, claims and the check."""

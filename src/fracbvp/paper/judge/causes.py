@@ -1,0 +1,125 @@
+"""A cause for each cell that does not match. It takes an experiment that shows it."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from ..._study.cells import KEY
+from ..._study.frames import as_frame
+from ..compute.config import example_of
+from ..compute.experiments import AsRun, Experiment, Settings
+from ..compute.probes import ClosedFormWeights, NudgedGamma2
+from .comparison import EXACT, MISMATCHED, MISPRINT, verdict
+
+UNEXPLAINED = "unexplained"
+_SERIES = ["table", "method", "alpha1", "alpha2", "s0"]
+_NUDGES = (-2, -1, 1, 2)
+
+
+@dataclass(frozen=True)
+class Cause:
+    name: str
+    experiment: str
+    # Given unexplained cells and the config: the labels of those that it accounts for.
+    accounts_for: Callable[[pd.DataFrame, Settings], Iterable[Any]]
+
+
+def with_causes(comparison: pd.DataFrame, config: Settings) -> pd.DataFrame:
+    """A cell takes the first cause that accounts for it."""
+    causes = pd.Series(UNEXPLAINED, comparison.index).where(comparison["verdict"].isin(MISMATCHED))
+    for cause in CAUSES:
+        cells = comparison[(causes == UNEXPLAINED) & comparison["computed"].notna()]
+        causes.loc[list(cause.accounts_for(cells, config))] = cause.name
+    return comparison.assign(cause=causes)
+
+
+def counts_by_cause(comparison: pd.DataFrame) -> pd.DataFrame:
+    names = [*(cause.name for cause in CAUSES), UNEXPLAINED]
+    table = pd.crosstab(comparison["cause"], comparison["verdict"])
+    table = table.reindex(index=names, columns=list(MISMATCHED), fill_value=0)
+    return table.assign(all=table.sum(axis=1))
+
+
+def _shifted_point(cells: pd.DataFrame, config: Settings) -> Iterable[Any]:
+    misprints = cells[cells["verdict"] == MISPRINT]
+    shifts = (10.0**places for places in (-2, -1, 1, 2))
+    return {label for shift in shifts for label in _match(misprints, shift * misprints["computed"])}
+
+
+def _round_off(cells: pd.DataFrame, config: Settings) -> Iterable[Any]:
+    cells = cells[cells["quantity"].isin(["residual", "k"]) | (cells["method"] == "mids")]
+    nudged = (_rerun(cells, partial(NudgedGamma2, units=units), config) for units in _NUDGES)
+    return {label for values in nudged for label in _move_as_far(cells, values)}
+
+
+def _no_epsilon(cells: pd.DataFrame, config: Settings) -> Iterable[Any]:
+    cells = cells[cells["epsilon"].notna()]
+    return _match(cells, _rerun(cells, AsRun, {**config, "epsilon": 0.0}))
+
+
+def _cancellation(cells: pd.DataFrame, config: Settings) -> Iterable[Any]:
+    cells = cells[(cells["method"] == "halley") & cells["quantity"].isin(["max_error", "rate"])]
+    return _move_as_far(cells, _rerun(cells, ClosedFormWeights, config))
+
+
+def _match(cells: pd.DataFrame, values: "pd.Series[float]") -> list[Any]:
+    rows = zip(cells.index, cells["quantity"], cells["printed"], values, strict=True)
+    return [label for label, what, text, value in rows if verdict(what, text, value) == EXACT]
+
+
+def _move_as_far(cells: pd.DataFrame, values: "pd.Series[float]") -> list[Any]:
+    """Of noise only the size can be repeated: it must span the gap to the printed digits."""
+    half_unit = [10.0 ** int(Decimal(text).as_tuple().exponent) / 2 for text in cells["printed"]]
+    gap = (cells["computed"] - cells["printed"].map(float).astype(float)).abs() - half_unit
+    return list(cells.index[(values - cells["computed"]).abs() >= gap])
+
+
+def _rerun(
+    cells: pd.DataFrame, kind: Callable[[int, Settings], Experiment], config: Settings
+) -> "pd.Series[float]":
+    """The cells' values under another experiment, from just the runs behind them."""
+    wanted = {
+        run
+        for size in ("N", "coarser_N")
+        for run in cells[[*_SERIES, size]].itertuples(False, None)
+    }
+    found = []
+    for number in sorted(set(map(example_of, cells["table"]))):
+        experiment = kind(number, config)
+        found += experiment.cells(
+            run
+            for run in experiment.runs()
+            if tuple(getattr(run, name) for name in (*_SERIES, "N")) in wanted
+        )
+    return cells[KEY].merge(as_frame(found), "left", KEY)["value"].set_axis(cells.index)
+
+
+CAUSES = (
+    Cause(
+        "shifted decimal point",
+        "The printed errors contradict the printed rate, and ours has its digits with the point "
+        "moved.",
+        _shifted_point,
+    ),
+    Cause(
+        "round-off",
+        "Changing gamma2 by one or two units in its last place moves our value by at least its "
+        "gap to the printed digits.",
+        _round_off,
+    ),
+    Cause(
+        "epsilon",
+        "With epsilon = 0 in place of 1e-10, ours rounds to the printed digits.",
+        _no_epsilon,
+    ),
+    Cause(
+        "cancellation in the weights",
+        "Weights in closed form, which lose digits on fine grids, move our value by at least its "
+        "gap to the printed digits.",
+        _cancellation,
+    ),
+)

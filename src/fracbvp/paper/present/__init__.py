@@ -1,0 +1,1 @@
+"""Tables, figures and pages, from cells that are computed and judged already."""

@@ -1,0 +1,60 @@
+"""The workflow from another directory, and under conda."""
+
+import sys
+from pathlib import Path
+
+from project import replace_in
+from running import ONE_SOLVE, SMALL, SNAKEMAKE, USERS_ENVIRONMENT, outputs, planned, run, snakemake
+
+# A stand-in for conda. Its environments hold this interpreter, behind a script that leaves a mark.
+CONDA = """#!/bin/bash
+case "$1" in
+info) echo '{"conda_prefix": "%(prefix)s", "platform": "linux-64"}' ;;
+--version) echo conda 25.1.0 ;;
+config) echo '{"get": {"channel_priority": "strict"}}' ;;
+env)
+    while [ $# -gt 0 ]; do
+        case "$1" in --prefix) target=$2 ;; --file) file=$2 ;; esac
+        shift
+    done
+    mkdir -p "$target/bin"
+    cp "$file" "%(prefix)s/given.yml"
+    printf '#!/bin/sh\\ntouch used-conda\\nexec "%(python)s" "$@"\\n' > "$target/bin/python"
+    chmod +x "$target/bin/python" ;;
+esac
+"""
+
+
+def test_a_run_in_another_directory_makes_the_same_files_there(first_run, tmp_path):
+    checkout, before = first_run[0], outputs(first_run[0])
+    elsewhere = ["check", "-d", tmp_path / "other", "--config", "from=small.yaml"]
+    assert "check passed" in run(checkout, [*SNAKEMAKE, *elsewhere])
+    made = outputs(tmp_path / "other")
+    assert Path("figures/verdicts.pdf") in made
+    assert [path for path in made if made[path] != before[path]] == []
+    assert outputs(checkout) == before
+
+
+def test_a_snakefile_named_from_elsewhere(download, tmp_path):
+    (here := tmp_path / "here").mkdir()
+    (here / "small.yaml").write_text(SMALL)
+    snakemake(here, ONE_SOLVE, "-s", "../a download/Snakefile")
+    assert ",96," in (here / ONE_SOLVE).read_text()
+    assert not (download / "results/raw").exists()
+    kept = (here / "results/as-shipped/reproduced.csv").read_text()
+    assert kept == (download / "results/reproduced.csv").read_text()
+
+
+def test_under_conda_the_jobs_use_its_python(download, tmp_path):
+    (programs := tmp_path / "conda/bin").mkdir(parents=True)
+    (programs / "conda").write_text(CONDA % {"prefix": programs.parent, "python": sys.executable})
+    (programs / "conda").chmod(0o755)
+    (programs / "activate").write_text('export PATH="$1/bin:$PATH"\n')
+    path = {"PATH": f"{programs}:{USERS_ENVIRONMENT['PATH']}"}
+    arguments = [ONE_SOLVE, "--sdm", "conda", "--conda-prefix", tmp_path / "environments"]
+    snakemake(download, *arguments, **path)
+    assert (download / "used-conda").exists()
+    assert "numpy==" in (programs.parent / "given.yml").read_text()
+    assert planned(download, *arguments, **path) == {}
+    replace_in(download / "environment.yml", "numpy==", "numpy>=")
+    assert planned(download, *arguments, **path) == {"solve_example": 1}
