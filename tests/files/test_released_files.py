@@ -4,7 +4,7 @@ import pytest
 
 from fracbvp import solve
 from fracbvp._files.problem_file import read_problem
-from fracbvp.paper.config import load_config
+from fracbvp.paper.compute.config import load_config
 from project import ROOT
 
 
