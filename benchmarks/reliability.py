@@ -16,8 +16,8 @@ from statistics import median
 from typing import NamedTuple
 
 from fracbvp import ConvergenceError, solve
+from fracbvp.paper.present.markdown import markdown_table
 from hard_problems import KINDS, Case, hard_problem, kind_of
-from markdown_table import print_table
 
 FAULTS = ("wrong", "crashed")
 
@@ -71,10 +71,11 @@ def _counts(records: list[Record]) -> list[int]:
 
 def _summarise(title: str, records: list[Record]) -> None:
     by_kind = {kind: [r for r in records if kind_of(r.seed) == kind] for kind in KINDS}
-    print_table(
+    table = markdown_table(
         [title, "cases", "solved", "refused, no solution", "refused, solvable", "wrong or crashed"],
         [[kind, *_counts(part)] for kind, part in (by_kind | {"all": records}).items() if part],
     )
+    print(f"\n{table}")
     if refusals := [(r.outcome.seconds, r.seed) for r in records if r.outcome.verdict == "refused"]:
         slowest, seed = max(refusals)
         middle = median(seconds for seconds, _ in refusals)

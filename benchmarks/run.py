@@ -18,7 +18,7 @@ from pathlib import Path
 from statistics import median
 
 import cash_mazzia
-from markdown_table import print_table
+from fracbvp.paper.present.markdown import markdown_table
 
 HERE = Path(__file__).resolve().parent
 RIVALS = ("ExplicitTrapezoidal", "ModifiedPECE", "Trapezoidal")
@@ -178,7 +178,7 @@ def main() -> None:
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     rows = [row for name in names for row in GROUPS[name]()]
     table = [(name, shown(value), *targets) for name, value, *targets in rows]
-    print_table(["measure", "measured", "must", "aim"], table)
+    print("\n" + markdown_table(["measure", "measured", "must", "aim"], table))
     sys.exit(any(math.isnan(row[1]) for row in rows))
 
 
