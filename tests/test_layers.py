@@ -18,7 +18,7 @@ LAYERS = [
     ["_study", "paper"],
     ["_files"],
     ["__init__"],
-    ["_solve _eigenvalues _branch"],
+    ["_solve _audit _eigenvalues _branch"],
     ["_shooting", "_collocation"],
     ["_model"],
     ["_formula"],

@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 
 from ._checks import finite_number, finite_numbers, is_sequence
+from ._audit.driver import AuditedShooting
 from ._collocation.answer import solve_by_collocation
-from ._model.paper_form import as_problem
 from ._model.posed_problem import posed_form
 from ._model.problem import Problem
-from ._model.solution import ConvergenceError, Solution, curves_of
-from ._model.system import System, function_names, numeric_parameters
+from ._model.solution import Solution
+from ._model.system import System
 from ._progress import QUIET, progress_line
-from ._shooting.driver import check_shootable, solve_by_shooting
 from ._types import Guess
 
 METHODS = ("collocation", "newton", "halley")
@@ -38,11 +37,11 @@ def solve(
     Args:
         problem: the equations and their conditions.
         method: ``"collocation"``, or the shooting methods ``"newton"`` (order 2) and
-            ``"halley"`` (order 3).
+            ``"halley"`` (order 3), whose errors are measured against collocation.
         tol: the bound on the max. error of each function or solved parameter y, over
             ``max(1, max|y|)``, from 1e-14 to 0.1. A small y is held to it over ``max|y|`` where
-            round-off allows. The default is 1e-10 for collocation, 1e-6 for shooting, and none
-            if ``n`` is given.
+            the method can reach that. The default is 1e-10 for collocation, 1e-6 for shooting,
+            and none if ``n`` is given.
         guess: for collocation, something near the wanted solution: a number, a function of t or
             an earlier solution; for a ``System`` also a formula, or these by function name.
         breakpoints: for collocation, points around a feature of a Python function that is too
@@ -72,15 +71,13 @@ def solve(
             posed = posed_form(problem)
             return solve_by_collocation(problem, posed, tol or DEFAULT_TOL, guess, inner)
 
-        shootable = as_problem(problem) if isinstance(problem, System) else problem
-        check_shootable(shootable, method)
+        s0 = None if s0 is None else finite_number("s0", s0)
+        shooting = AuditedShooting(problem, method, s0)
         if inner:
             raise ValueError(f"breakpoints need method='collocation'; {method}'s grid is uniform")
         if guess is not None:
             raise ValueError(f"guess needs method='collocation'; {method} takes s0")
-        n = None if n is None else checked_n(n)
-        s0 = None if s0 is None else finite_number("s0", s0)
-        return solve_by_shooting(shootable, method, n, s0, tol)
+        return shooting.solve(None if n is None else checked_n(n), tol)
 
 
 def checked_tol(tol: Any) -> float:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from fracbvp import ConvergenceError, Problem, Robin, solve
-from fracbvp._shooting import driver
+from fracbvp._audit import driver
 from fracbvp._shooting.reduction import Shooter
 from fracbvp.paper.compute.examples import example
 from manufactured import true_error, with_solution

@@ -19,13 +19,24 @@ class GridCurve:
     def grid(self) -> Array:
         return self._t.copy()
 
+    def telling_points(self) -> Array:
+        """Where to look for the largest error: all over, and closely where the cubics fit worst."""
+        n = len(self._t) - 1
+        misfit = abs(np.diff(self._u[:, 0], 4))
+        worst = np.argpartition(-misfit, min(4, len(misfit)) - 1)[:4]
+        close = (np.append(worst, [0, n - 4])[:, None] + np.arange(0, 4.1, 0.125)).ravel()
+        nodes = np.arange(0, n, max(1, n // 128))
+        steps = np.unique(np.concatenate([close, nodes, nodes + 0.5]))
+        a, b = self._t[[0, -1]]
+        return np.asarray(np.minimum(a + (b - a) * (steps / n), b))
+
     def derivative(self, t: Array, order: float) -> Array:
         if order in (0, 1):
             return self._interpolate(self._u[:, 0 if order == 0 else -1], t)
         if order != self._alpha1:
             raise ValueError(
-                f"order must be 0, 1 or alpha1 = {self._alpha1} for a shooting solution, "
-                f"got {order}; method='collocation' gives any order"
+                f"order must be 0, 1 or the equation's lower order (alpha1 = {self._alpha1}) for "
+                f"a shooting solution, got {order}; method='collocation' gives any order"
             )
 
         def leading_term(at: Array) -> Array:

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .._progress import report
 from .._types import Array
 from .weights import Weights
 
@@ -16,6 +17,7 @@ BLOCK = 32
 _MAX_DENSE = 128
 # Longer transforms are used once or twice in a solve and would dominate its memory.
 _MAX_CACHED = 2**15
+_STEPS_PER_REPORT = 512 * BLOCK
 
 
 class Convolution:
@@ -100,6 +102,8 @@ class History:
         d, steps = store.shape
         for start in range(0, steps, BLOCK):
             stop = min(start + BLOCK, steps)
+            if stop % _STEPS_PER_REPORT == 0:
+                report(f"shooting, step {stop:,} of {steps:,}")
             far = store[:, start:stop].T
             self.near[: stop - start, :d, -1] = far
             self.near[: stop - start, d:, -1] = far

@@ -7,17 +7,14 @@ from typing import Protocol
 
 import numpy as np
 
-from .._model.solution import error_scale
+from .._progress import report
 from .._types import EPS, Array
 from .reduction import Shooter, Shot
 
-# Newton's method leaves an exponential's steep side by about one unit a step.
-_MAX_SHOTS = 150
-# Steps of the predictor-corrector that a failing iteration may take, so that it fails soon.
-_STEP_BUDGET = 500_000
-_MIN_SHOTS = 12
+# An iteration whose last few steps together leave this share of |F| is at a minimum of |F|.
+_STALLED_STEPS, _STALLED_SHARE = 4, 0.99
 
-BLOWN_UP = "the first shot blows up or f is NaN along it"
+BLOWN_UP = "no start gives a finite shot"
 
 
 class SupportsNewton(Protocol):
@@ -60,41 +57,47 @@ class Root:
     F_s: float
     # |F_s| over the size of the terms that make it up; near 0 the problem may be singular.
     relative_slope: float
-    # The error in y that the iteration leaves, on the scale of tol.
-    remaining_error: float
+    shots: int
 
 
-def safeguarded_iteration(shooter: Shooter, method: str, s0: float, tol: float) -> Root:
-    """Iterate until the next step would move y by less than tol, shortening bad steps."""
+def safeguarded_iteration(
+    shooter: Shooter, method: str, s0: float, tol: float, max_shots: int
+) -> Root:
+    """Iterate until the next step would move y by less than tol max|y|, shortening bad steps."""
     nodes, shot = shooter.scheme.nodes, shooter.shoot(s0)
     if not math.isfinite(shot.F):
-        return Root(s0, shot.u[nodes], [math.inf], BLOWN_UP, math.nan, math.nan, math.inf)
-    residuals = [abs(shot.F)]
-    shots_left = max(_MIN_SHOTS, min(_MAX_SHOTS, _STEP_BUDGET // shooter.scheme.n))
+        return Root(s0, shot.u[nodes], [math.inf], BLOWN_UP, math.nan, math.nan, 1)
+    residuals, shots_left = [abs(shot.F)], max_shots
 
     def ended(u: Array, failure: str | None = None) -> Root:
-        return Root(shot.s, u, residuals, failure, F_s, relative_slope, remaining)
+        return Root(shot.s, u, residuals, failure, F_s, relative_slope, 1 + max_shots - shots_left)
 
     while True:
+        report(f"shooting on {shooter.scheme.n:,} steps, |F| = {abs(shot.F):.1e}")
         u_s = shooter.first_sensitivity(shot.u)
         F_s = shooter.at_right_end(u_s)
         y_s_size, relative_slope = _sizes(shooter, u_s, F_s)
-        step = newton_step(shot.F, F_s)
-        remaining = abs(step) * y_s_size / error_scale(shot.u[:, 0])
-        if not relative_slope > 100 * EPS:
+        if not math.isfinite(relative_slope):
+            return ended(shot.u[nodes], "the shot's sensitivity to s overflows")
+        if relative_slope <= 100 * EPS:
             return ended(shot.u[nodes], "the right condition does not depend on s")
-        if remaining <= tol:
+        step = newton_step(shot.F, F_s)
+        move, size = abs(step) * y_s_size, float(abs(shot.u[:, 0]).max())
+        if move <= tol * size:
             return ended(shot.u[nodes])
+        remaining = move / size if size else math.inf
         if method == "halley":
             halley = halley_step(shot.F, F_s, shooter.second_derivative(shot.u, u_s))
-            if 0.1 < halley / step < 10:  # far from a root it can stall or turn back
+            if 0.1 < np.divide(halley, step) < 10:  # far from a root it can stall or turn back
                 step = halley
         u_s = u_s[nodes]  # large grids are short of memory
         shot = replace(shot, u=shot.u[nodes])
 
         trial, shots_left = _shortened(shooter, shot, step, shots_left)
-        if trial is None:
-            if remaining < math.sqrt(EPS):  # only round-off is left in F
+        earlier = residuals[-_STALLED_STEPS] if len(residuals) >= _STALLED_STEPS else math.inf
+        if trial is None or abs(trial.F) > _STALLED_SHARE * earlier:
+            # Only round-off is left in F: that of y, or of terms near 1 that cancel in f.
+            if remaining < math.sqrt(EPS) or (remaining < 1e-3 and move < 100 * EPS):
                 return ended(shot.u)
             return ended(shot.u, f"the residual stays at {abs(shot.F):.2g}")
         fall, shot = abs(trial.F / shot.F), trial
@@ -108,7 +111,6 @@ def safeguarded_iteration(shooter: Shooter, method: str, s0: float, tol: float) 
         if remaining <= tol:
             return ended(shot.u[nodes])
         if remaining * change <= tol:  # the last step needs no shot: u moves along u_s
-            remaining *= change
             shot = _moved_along(shooter, replace(shot, u=shot.u[nodes]), u_s)
             residuals.append(abs(shot.F))
             return ended(shot.u)
@@ -131,6 +133,11 @@ def _shortened(
     shooter: Shooter, shot: Shot, step: float, shots_left: int
 ) -> tuple[Shot | None, int]:
     """The first shot along the step that lowers the residual, and the shots left after it."""
+    # Relative to its own size, an iterate never comes near y = 0. Its s has to be hit.
+    heads_for_zero = abs(shot.s + step) < 1e-6 * abs(shot.s) and not shooter.u0.any()
+    if heads_for_zero and (trial := shooter.shoot(0.0)).F == 0:
+        return trial, shots_left - 1
+    right, z = shooter.problem.right, shot.u[-1, -1]
     for _ in range(min(shots_left, 30)):
         if shot.s + step == shot.s:
             break
@@ -138,11 +145,7 @@ def _shortened(
         shots_left -= 1
         if abs(trial.F) < abs(shot.F):
             return trial, shots_left
-        if abs(shot.F) < 1e3 * EPS * float(abs(shot.u[-1]).max()) * _weight(shooter):
+        if abs(shot.F) < 1e3 * EPS * (abs(right.a) * abs(shot.u[:, 0]).max() + abs(right.b * z)):
             break  # no shorter step gets below round-off
         step /= 2 if math.isfinite(trial.F) else 4
     return None, shots_left
-
-
-def _weight(shooter: Shooter) -> float:
-    return abs(shooter.problem.right.a) + abs(shooter.problem.right.b)

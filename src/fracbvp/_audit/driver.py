@@ -1,0 +1,187 @@
+"""The grid that meets tol, the error estimate, and what is said when there is no answer."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+
+from .._model.paper_form import as_problem
+from .._model.problem import Problem
+from .._model.solution import ConvergenceError, Solution
+from .._model.system import System, function_names, numeric_parameters
+from .._progress import QUIET, progress_line
+from .._shooting.driver import MIN_SETTLED_N, Grids, Level, NoRoot, check_shootable
+from .._shooting.reduction import DEGREES
+from .reference import Reference
+
+DEFAULT_TOL = 1e-6
+_MAX_AUTOMATIC_N = 2**17
+# From this n on, a failure is final, and the errors so far show where finer grids lead.
+_TELLING_N = 8192
+# The error is sampled, so its peak may lie a little higher.
+_MARGIN = 1.2
+# For the reference: without a tol, and the tightest that round-off mostly allows.
+_REFERENCE_TOL, _TIGHTEST_TOL = 1e-9, 1e-13
+# A tol above this share of a small y would say nothing as an absolute bound.
+_VACUOUS = 1e-2
+_COLLOCATION = "method='collocation'"
+
+
+class AuditedShooting:
+    """The values are always the scheme's own. Collocation judges them, and may suggest an s."""
+
+    def __init__(self, problem: Problem | System, method: str, s0: float | None) -> None:
+        self._problem, self._method = problem, method
+        shootable = as_problem(problem) if isinstance(problem, System) else problem
+        check_shootable(shootable, method)
+        self._grids = Grids(shootable, method, s0)
+
+    def solve(self, n: int | None, tol: float | None) -> Solution:
+        if n is None:
+            return self._refined_until(tol or DEFAULT_TOL)
+        level = self._on_grid(n)
+        if tol is None:
+            return self._solution(level, lambda: self._error_estimate(level))
+        reference = self._reference(tol / 10, level)
+        error = reference.error_of(level.curve)
+        solution = self._solution(level, error / reference.scale)
+        if not _MARGIN * error <= tol * _loosest_scale(reference, tol):
+            raise ConvergenceError(
+                f"the error is about {error / _loosest_scale(reference, tol):.1e} with n = {n}, "
+                f"too much for tol = {tol:g}.{_rough_note(reference)} Raise n, leave it out to "
+                f"have it chosen{', or use ' + _COLLOCATION if _meets(reference, tol) else ''}.",
+                solution,
+            )
+        return solution
+
+    def _on_grid(self, n: int) -> Level:
+        try:
+            return self._grids.from_coarser(n)
+        except NoRoot as failure:
+            reference = self._reference(_REFERENCE_TOL, failure)
+        try:
+            return self._grids.from_coarser(n, [self._grids.unknown(*reference.at_a)])
+        except NoRoot as failure:
+            advice = " A larger n may help." if n < _TELLING_N else ""
+            raise self._cannot_follow(failure, advice) from None
+
+    def _refined_until(self, tol: float) -> Solution:
+        found: Level | NoRoot
+        try:
+            found = self._grids.settled()
+        except NoRoot as failure:
+            found = failure
+        reference = self._reference(tol / 10, found)
+        level = found if isinstance(found, Level) else None
+        n = level.n if level else MIN_SETTLED_N // 2
+        # A small y is held to tol over its own size, so that its unit does not matter.
+        loosest = _loosest_scale(reference, tol)
+        goal = tol * (loosest if reference.is_noise else reference.size) / _MARGIN
+        errors: list[float] = []
+        best: tuple[float, Level] | None = None
+        while True:
+            if level:
+                errors.append(reference.error_of(level.curve))
+                if best is None or errors[-1] < best[0]:
+                    best = errors[-1], level
+                if errors[-1] <= goal:
+                    break
+                if not self._within_reach(errors, n, goal) and (
+                    _MARGIN * errors[-1] <= tol * loosest
+                    or not self._within_reach(errors, n, tol * loosest / _MARGIN)
+                ):
+                    break
+            n *= 2
+            starts = [self._grids.unknown(*reference.at_a), *([level.s] if level else [])]
+            try:
+                level = self._grids.level(n, starts)
+            except NoRoot as failure:
+                level, errors = None, []
+                if n >= _TELLING_N:
+                    if best is None:
+                        raise self._cannot_follow(failure) from None
+                    break
+        assert best
+        solution = self._solution(best[1], best[0] / reference.scale)
+        if _MARGIN * best[0] <= tol * loosest:
+            return solution
+        raise ConvergenceError(self._out_of_reach(reference, tol, *best, n), solution)
+
+    def _within_reach(self, errors: list[float], n: int, goal: float) -> bool:
+        """Whether the finest grid may meet the goal, if the error falls as it has lately."""
+        if n >= _MAX_AUTOMATIC_N:
+            return False
+        if n < _TELLING_N or len(errors) < 3:
+            return True
+        fall = min(max(math.sqrt(errors[-3] / errors[-1]), 2), 2 ** (DEGREES[self._method] + 1))
+        return bool(errors[-1] <= 2 * goal * fall ** math.log2(_MAX_AUTOMATIC_N / n))
+
+    def _error_estimate(self, level: Level) -> float:
+        estimate = math.inf
+        with progress_line(QUIET), suppress(ConvergenceError):
+            for tol in (_REFERENCE_TOL, _TIGHTEST_TOL):
+                reference = Reference(self._problem, tol, level.curve)
+                error = reference.error_of(level.curve)
+                estimate = min(estimate, error / reference.scale)
+                if reference.own_error <= error / 10:
+                    break
+        return estimate
+
+    def _reference(self, tol: float, found: Level | NoRoot) -> Reference:
+        """Without one there is no answer, and collocation's refusal names the cause."""
+        near = found.curve if isinstance(found, Level) else None
+        try:
+            return Reference(self._problem, max(tol, _TIGHTEST_TOL), near)
+        except ConvergenceError as error:
+            cause = str(error).removeprefix("collocation failed: ")
+        if isinstance(found, Level):
+            what = f"{self._method} shooting found a curve that collocation does not confirm"
+        else:
+            what, found = f"{found}. Collocation fails too", found.level
+        # Shooting takes no guess.
+        hint = f" A guess needs {_COLLOCATION}; shooting takes s0." if "guess" in cause else ""
+        raise ConvergenceError(f"{what}: {cause}{hint}", self._solution(found, math.inf))
+
+    def _cannot_follow(self, failure: NoRoot, advice: str = "") -> ConvergenceError:
+        return ConvergenceError(
+            f"{failure}. The problem has a solution, but no shot follows it, even from its own "
+            "initial values. Shots fail where f has no value at a grid point or changes fast "
+            f"with y or its derivative.{advice} Use {_COLLOCATION}.",
+            self._solution(failure.level, math.inf),
+        )
+
+    def _out_of_reach(
+        self, reference: Reference, tol: float, error: float, level: Level, finest: int
+    ) -> str:
+        relative = error / (reference.scale if reference.is_noise else reference.size)
+        reachable = 10.0 ** math.ceil(math.log10(2 * _MARGIN * relative))
+        options = [_COLLOCATION] * _meets(reference, tol)
+        options += [f"tol = {reachable:g}"] * (reachable <= 0.1)
+        return (
+            f"tol = {tol:g} is out of {self._method}'s reach: of the grids up to n = {finest}, "
+            f"n = {level.n} comes nearest, with an error of {relative:.1e} times max|y|."
+            f"{_rough_note(reference)}" + (f" Use {', or '.join(options)}." if options else "")
+        )
+
+    def _solution(self, level: Level, estimate: float | Callable[[], float]) -> Solution:
+        problem, name, parameters = self._problem, "y", {}
+        if isinstance(problem, System):
+            (name,), parameters = function_names(problem), numeric_parameters(problem)
+        curves = {name: level.curve}
+        return Solution(problem, self._method, curves, level.residuals, estimate, parameters)
+
+
+def _loosest_scale(reference: Reference, tol: float) -> float:
+    """tol is stated over max(1, max|y|), but that would let any curve pass for a tiny y."""
+    stated = reference.is_noise or tol <= _VACUOUS * reference.size
+    return reference.scale if stated else reference.size
+
+
+def _meets(reference: Reference, tol: float) -> bool:
+    return reference.own_error <= tol * reference.scale
+
+
+def _rough_note(reference: Reference) -> str:
+    if not (points := reference.breakpoints):
+        return ""
+    listed = ", ".join(f"{t:.6g}" for t in points[:3]) + ", ..." * (len(points) > 3)
+    return f" The equation is not smooth at t = {listed}, which a uniform grid follows poorly."

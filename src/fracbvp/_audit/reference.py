@@ -1,0 +1,80 @@
+"""Collocation's solution, and how far a shooting solution lies from it."""
+
+import math
+from contextlib import suppress
+from functools import cached_property
+
+import numpy as np
+
+from .._collocation.answer import solve_by_collocation
+from .._collocation.piecewise import FieldCurve
+from .._model.posed_problem import posed_form
+from .._model.problem import Problem
+from .._model.solution import ConvergenceError, Solution, curves_of, error_scale
+from .._model.system import System
+from .._shooting.dense import GridCurve
+from .._types import Array
+
+# A reference whose own error is a larger share of y shows only that y is round-off.
+_NOISE = 1e-2
+
+
+class Reference:
+    """Collocation's solution near a curve, or else any that it finds. Errors are in y's units.
+
+    Raises:
+        ConvergenceError: collocation's, if it has no solution with a finite estimate.
+    """
+
+    def __init__(self, problem: Problem | System, tol: float, near: GridCurve | None) -> None:
+        self._solution = _collocated(problem, tol, near)
+        self.size = float(abs(self._solution.y).max())
+        self.scale = error_scale(self._solution.y)
+        self.own_error = self._solution.error_estimate * self.scale
+
+    @property
+    def is_noise(self) -> bool:
+        return self.size < 1 and self.own_error >= _NOISE * self.size
+
+    @cached_property
+    def at_a(self) -> tuple[float, float]:
+        """y and y'."""
+        a = self._solution.problem.interval[0]
+        return self._solution(a), self._solution.derivative(a)
+
+    @property
+    def breakpoints(self) -> list[float]:
+        """Those read from a formula, and those that collocation came upon."""
+        (curve,) = curves_of(self._solution).values()
+        assert isinstance(curve, FieldCurve)
+        a, b = curve.interval
+        return [a + (b - a) * x for x in curve.whole.mesh.origins.tolist() if 0 < x < 1]
+
+    def error_of(self, curve: GridCurve) -> float:
+        """The reference's points crowd at every feature, also at one that the grid misses."""
+        t = curve.telling_points()
+        between = abs(curve.derivative(t, 0) - self._solution(t)).max()
+        at_own = abs(curve.derivative(self._solution.t, 0) - self._solution.y).max()
+        return float(max(between, at_own)) + self.own_error
+
+
+def _collocated(problem: Problem | System, tol: float, near: GridCurve | None) -> Solution:
+    posed = posed_form(problem)
+
+    def guess(t: Array) -> Array:
+        assert near
+        return near.derivative(t, 0)
+
+    def attempt(start: object) -> Solution:
+        try:
+            return solve_by_collocation(problem, posed, tol, start, ())
+        except ConvergenceError as error:
+            last = error.last_iterate
+            if last is None or not math.isfinite(last.error_estimate):
+                raise
+            return last  # only tol was missed, and its error counts against the curve
+
+    if near and not posed.linear:
+        with suppress(ConvergenceError):  # the curve may lie beyond a pole
+            return attempt(guess)
+    return attempt(None)
