@@ -88,5 +88,45 @@ class Cut(_Variant):
     def condition_partials(self, samples: Array, constants: Array) -> Array:
         own = len(samples) - len(self._marks)
         partials = self.base.condition_partials(samples[:own], constants)
-        partials = np.insert(partials, [own] * len(self._marks), 0, axis=1)
-        return np.vstack([np.append(np.zeros(own), self._normal), partials])
+        rows = np.zeros((len(partials) + 1, len(samples) + len(constants)))
+        rows[0, own:] = self._normal
+        rows[1:, :own], rows[1:, len(samples) :] = partials[:, :own], partials[:, own:]
+        return rows
+
+
+class Held(_Variant):
+    """With the base's last parameter, which has no condition of its own, at a fixed value."""
+
+    def __init__(self, base: Posed, value: float) -> None:
+        super().__init__(base)
+        index = self._index = len(base.parameters) - 1
+        self.value, self.parameters = value, base.parameters[:index]
+        self.constants = base.constants[:index] + base.constants[index + 1 :]
+        self.structural = tuple(other for other in base.structural if other != index)
+        self._layout = None if self.structural else base.layout(self._all(np.array(self.constants)))
+
+    def layout(self, constants: Array) -> Layout:
+        return self._layout or self.base.layout(self._all(constants))
+
+    def equations(self, times: Times, terms: Array, constants: Array) -> Array:
+        return self.base.equations(times, terms, self._all(constants))
+
+    def equation_partials(self, times: Times, terms: Array, constants: Array) -> Array:
+        partials = self.base.equation_partials(times, terms, self._all(constants))
+        return np.delete(partials, len(terms) + self._index, axis=1)
+
+    def conditions(self, samples: Array, constants: Array) -> Array:
+        return self.base.conditions(samples, self._all(constants))
+
+    def condition_partials(self, samples: Array, constants: Array) -> Array:
+        partials = self.base.condition_partials(samples, self._all(constants))
+        return np.delete(partials, len(samples) + self._index, axis=1)
+
+    def denominators(self, times: Times, terms: Array, constants: Array) -> Array:
+        return self.base.denominators(times, terms, self._all(constants))
+
+    def breakpoints(self, constants: Array) -> list[float]:
+        return self.base.breakpoints(self._all(constants))
+
+    def _all(self, constants: Array) -> Array:
+        return np.concatenate([constants[: self._index], [self.value], constants[self._index :]])
