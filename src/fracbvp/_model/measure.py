@@ -13,15 +13,25 @@ from .._types import Array
 from .solution import Solution
 from .statement import outermost, rounded_order
 from .structure import check_derivatives
-from .system import System, understood
+from .system import System, function_names, understood
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 # The edges close in on both ends, where the integrand may be singular.
 _GRADED = 2.0 ** -np.arange(45)
+_MAX_PEAKS, _ZOOMS, _ZOOM_POINTS = 32, 5, 33
 
 
-def measure_of(system: System, text: str) -> Callable[[Solution], float]:
-    """For ``u(0.5)``, ``integral(u^2)`` and the like. Parameters have the solution's values."""
+def measure_label(system: System, text: str | None) -> str:
+    return f"max|{function_names(system)[0]}|" if text is None else text
+
+
+def measure_of(system: System, text: str | None) -> Callable[[Solution], float]:
+    """For ``u(0.5)``, ``integral(u^2)`` and the like. Parameters have the solution's values.
+
+    Without a text it is the largest size of the first function.
+    """
+    if text is None:
+        return lambda solution: _largest(solution[function_names(system)[0]])
     if not isinstance(text, str):
         raise TypeError(f"measure must be a formula such as 'u(0.5)', got {shortened(text)}")
     statement, orders, _ = understood(system)
@@ -39,6 +49,23 @@ def measure_of(system: System, text: str) -> Callable[[Solution], float]:
             return _Reader(solution, system.variable, numbers).number(measure.tree)
 
     return measured
+
+
+def _largest(function: Solution) -> float:
+    """Each peak that may be the highest is closed in on."""
+    t, sizes = function.t, abs(function.y)
+    around = np.pad(sizes, 1)
+    peaks = (
+        (sizes >= around[:-2]) & (sizes >= around[2:]) & (sizes >= 0.9 * sizes.max())
+    ).nonzero()[0]
+    peaks = peaks[np.argsort(-sizes[peaks])[:_MAX_PEAKS]]
+    low, high = t[np.maximum(peaks - 1, 0)], t[np.minimum(peaks + 1, len(t) - 1)]
+    for _ in range(_ZOOMS):
+        t = np.linspace(low, high, _ZOOM_POINTS, axis=1)
+        sizes = abs(function(t))
+        best, step = t[np.arange(len(t)), sizes.argmax(axis=1)], t[:, 1] - t[:, 0]
+        low, high = np.maximum(best - step, low), np.minimum(best + step, high)
+    return float(sizes.max())
 
 
 class _Reader:

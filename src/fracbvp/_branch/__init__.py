@@ -1,0 +1,1 @@
+"""``branch``: pseudo-arclength continuation on the collocation core."""

@@ -1,0 +1,103 @@
+"""The entry point: it checks the arguments, finds the first solution, and walks both ways."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._collocation.answer import as_error, understood_guess
+from .._collocation.driver import collocate
+from .._collocation.piecewise import Piecewise
+from .._collocation.refinement import POINTS
+from .._collocation.refusals import Refusal
+from .._errors import shortened
+from .._model.solution import ConvergenceError
+from .._model.system import System, parameter_named
+from .._progress import QUIET, progress_line
+from .._solve import DEFAULT_TOL, checked_breakpoints, checked_tol
+from .family import Family, Lost
+from .geometry import Gauge, combined
+from .limits import Range, checked_between, range_of
+from .locating import confirmed_at
+from .result import Branch
+from .walk import Stop, Walk, weights_for
+
+# If the system's own value is a fold or a branch point, the walk starts this far off, relative.
+_ASIDE = 1e-4
+
+
+def branch(
+    system: System,
+    name: str,
+    *,
+    between: tuple[float, float],
+    tol: float | None = None,
+    guess: Any = None,
+    breakpoints: Sequence[float] = (),
+) -> Branch:
+    """Follow a solution as a parameter varies, both ways from its own value and around folds.
+
+    Args:
+        system: the equations and their conditions. Its ``solve_for`` is solved for all the way.
+        name: the parameter. It may be an order, but not an end of the interval.
+        between: its range, which must hold its value in the system.
+        tol: as for ``solve``, for each solution and each fold. The default is 1e-10.
+        guess, breakpoints: as for ``solve``. The guess picks the first solution, and so the branch.
+
+    Returns:
+        What was found, also if the branch could not be followed to its ends: see its ``complete``.
+
+    Raises:
+        ValueError, TypeError: an argument is wrong.
+        ConvergenceError: no first solution was found.
+    """
+    if not isinstance(system, System):
+        raise TypeError(
+            f"system must be a System, whose parameters have names, got {shortened(system)}"
+        )
+    name, (low, high) = parameter_named(system, name), checked_between(between)
+    tol = DEFAULT_TOL if tol is None else checked_tol(tol)
+    inner = checked_breakpoints(breakpoints, system)
+
+    with np.errstate(all="ignore"), progress_line(QUIET):
+        family = Family(system, name, tol, inner)
+        limits = range_of(family, low, high)
+        start = _start(family, limits, guess, inner)
+        walks = [Walk(family, start, limits).run()]
+        if not walks[0].closed:
+            walks.insert(0, Walk(family, replace(start, point=start.point.turned()), limits).run())
+        return Branch(family, (low, high), walks)
+
+
+def _start(family: Family, limits: Range, guess: Any, breakpoints: Sequence[float]) -> Stop:
+    own = family.posed.constants[family.index]
+    posed = family.held(own)
+    try:
+        first = collocate(
+            posed, family.tol, understood_guess(family.system, posed, guess), breakpoints
+        )
+    except Refusal as refusal:
+        curve, error = refusal.curve, as_error(family.system, posed, refusal)
+    else:
+        curve, error = first.curve, ConvergenceError("the solution has no tangent.")
+    family.watch_breakpoints(limits.low.value, limits.high.value)
+    aside = _ASIDE * min(limits.width, abs(own) or limits.width)
+    for value in (own, own - aside, own + aside):
+        if not limits.passed_by(value):
+            with suppress(Refusal, Lost):
+                return _stop_at(family, limits, family.freed(curve, value))
+    message = f"the branch has no start at {family.name} = {own:.15g}: {error}"
+    raise ConvergenceError(message, error.last_iterate)
+
+
+def _stop_at(family: Family, limits: Range, near: Piecewise) -> Stop:
+    """With the tangent along which the parameter grows."""
+    value = float(near.constants[family.index])
+    curve = family.resolved(family.held(value), near, replace(near.mesh, points=POINTS))
+    normal = np.eye(1, 1 + len(curve.constants), 1 + family.index)[0]
+    point = family.linearised(curve, Gauge(np.empty(0), 0, 0.5, normal)).point
+    gauge = Gauge.along(point.tangent, weights_for(family, point.sizes, value, limits))
+    point = replace(point, tangent=combined([1 / gauge.length(point.tangent)], [point.tangent]))
+    return Stop(point, confirmed_at(family, value, point.place, gauge))

@@ -1,0 +1,186 @@
+"""Points of a branch, how they are measured, and the cubic arc between two of them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.optimize import brentq
+
+from .._collocation.mesh import Mesh, Points
+from .._collocation.piecewise import Piecewise
+from .._types import Array
+
+# From an arc's start, first tangent, end and last tangent to the coefficients of its cubic.
+_HERMITE = np.array([[2.0, 1, -2, 1], [-3, -2, 3, -1], [0, 1, 0, 0], [1, 0, 0, 0]])
+
+
+@dataclass(frozen=True, eq=False)
+class Vector:
+    """A place or a direction among the functions and constants."""
+
+    curve: Piecewise
+    values: Array  # the user's functions at the nodes, of shape (panels, points, functions)
+
+    @property
+    def sizes(self) -> Array:
+        """Of each function, then of each constant."""
+        return np.append(abs(self.values).max(axis=(0, 1)), abs(self.curve.constants))
+
+    def read(self, points: Points) -> Array:
+        return replace(self.curve, v=self.values).leading(points)
+
+    def on(self, mesh: Mesh) -> "Vector":
+        curve = self.curve
+        if mesh.points == curve.mesh.points and np.array_equal(mesh.edges, curve.mesh.edges):
+            return self
+        edges, shape = Points.at(mesh.edges), (mesh.panels, mesh.points, -1)
+        taylor = [
+            np.reshape(
+                [curve.derivative(field, k, edges) for k in range(rows.shape[1])],
+                (-1, len(mesh.edges)),
+            ).T
+            if len(rows) > 1
+            else rows
+            for field, rows in enumerate(curve.taylor)
+        ]
+        v = curve.leading(mesh.nodes).reshape(shape)
+        moved = replace(curve, mesh=mesh, v=v, taylor=taylor)
+        return Vector(moved, self.read(mesh.nodes).reshape(shape))
+
+
+def combined(weights: Sequence[float] | Array, vectors: Sequence[Vector]) -> Vector:
+    """Of vectors on one mesh."""
+
+    def total(parts: Sequence[Array]) -> Array:
+        return np.asarray(sum(w * part for w, part in zip(weights, parts, strict=True)))
+
+    curves = [vector.curve for vector in vectors]
+    curve = replace(
+        curves[-1],
+        v=total([curve.v for curve in curves]),
+        taylor=[total(rows) for rows in zip(*(curve.taylor for curve in curves), strict=True)],
+        constants=total([curve.constants for curve in curves]),
+    )
+    return Vector(curve, total([vector.values for vector in vectors]))
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """A resolved solution, not yet confirmed. The tangent points the way of the walk."""
+
+    place: Vector
+    tangent: Vector
+    index: int  # of the varied parameter among the constants
+    sizes: Array  # the place's, with 0 for what is only round-off
+    units: Array  # of the fields, for judging a mesh
+
+    @property
+    def value(self) -> float:
+        return float(self.place.curve.constants[self.index])
+
+    @property
+    def rate(self) -> float:
+        return float(self.tangent.curve.constants[self.index])
+
+    @property
+    def mesh(self) -> Mesh:
+        return self.place.curve.mesh
+
+    def turned(self) -> "Point":
+        return replace(self, tangent=combined([-1], [self.tangent]))
+
+
+@dataclass(frozen=True, eq=False)
+class Gauge:
+    """Lengths without units, and a coordinate along the branch whose levels are the cuts.
+
+    The coordinate reads the constants and one function at one mark. A mark where the solution
+    changes most sees a thin layer that fixed marks would miss, and costs one row.
+    """
+
+    weights: Array  # one over the scale of each function and constant
+    field: int
+    mark: float  # in x
+    normal: Array  # for the mark, then each constant
+
+    @classmethod
+    def along(cls, tangent: Vector, weights: Array, earlier: "Gauge | None" = None) -> "Gauge":
+        """The coordinate grows as the length does. An earlier mark stays while it serves."""
+        functions = tangent.values.shape[2]
+        change = abs(tangent.values * weights[:functions]).reshape(-1, functions)
+        node, field = divmod(int(change.argmax()), functions)
+        mark = float(tangent.curve.mesh.nodes.x[node])
+        if (
+            earlier
+            and abs(earlier._read(tangent)[0]) * weights[earlier.field] >= change.max() / 1.5
+        ):
+            field, mark = earlier.field, earlier.mark
+        gauge = cls(weights, field, mark, weights[[field, *range(functions, len(weights))]])
+        scaled = gauge.normal * gauge._read(tangent) / gauge.length(tangent)
+        return replace(gauge, normal=gauge.normal * scaled / (scaled @ scaled))
+
+    def length(self, vector: Vector) -> float:
+        return float((vector.sizes * self.weights).max())
+
+    def distance(self, first: Vector, second: Vector) -> float:
+        return self.length(combined([1, -1], [first.on(second.curve.mesh), second]))
+
+    def level(self, vector: Vector) -> float:
+        return float(self.normal @ self._read(vector))
+
+    def _read(self, vector: Vector) -> Array:
+        at_mark = vector.read(Points.at(np.array([self.mark])))[0, self.field]
+        return np.append(at_mark, vector.curve.constants)
+
+
+class Arc:
+    """Hermite's cubic. A share from 0 to 1 stands for a level of the gauge between the ends."""
+
+    def __init__(self, start: Point, end: Point, gauge: Gauge) -> None:
+        self.start, self.end, self.gauge = start, end, gauge
+        self._first = gauge.level(start.place)
+        self.span = gauge.level(end.place) - self._first
+        speeds = [np.float64(gauge.level(point.tangent)) for point in (start, end)]
+        self.forward = bool(min(self.span, *speeds) > 0)
+        self._factors = np.array([1, self.span / speeds[0], 1, self.span / speeds[1]])
+        data = self._factors * [start.value, start.rate, end.value, end.rate]
+        self.cubic: Array = _HERMITE @ data  # of the parameter, the highest power first
+        self.slopes: Array = data[1::2]  # of the parameter by the share, at the ends
+
+    def at(self, share: float) -> Vector:
+        return self._mixed(share ** np.arange(3.0, -1, -1) @ _HERMITE)
+
+    def level(self, share: float) -> float:
+        return self._first + share * self.span
+
+    def share_of(self, place: Vector) -> float:
+        return (self.gauge.level(place) - self._first) / self.span
+
+    def share_at(self, value: float, low: float = 0, high: float = 1) -> float:
+        """Where the cubic takes a value of the parameter, or else the nearer limit."""
+        gaps = np.polyval(self.cubic, [low, high]) - value
+        if np.sign(gaps).prod() >= 0:
+            return (low, high)[int(abs(gaps).argmin())]
+        return float(brentq(lambda share: np.polyval(self.cubic, share) - value, low, high))
+
+    @cached_property
+    def length(self) -> float:
+        return self.gauge.length(self._mixed([-1, 0, 1, 0]))
+
+    @cached_property
+    def bend(self) -> float:
+        """How far the tangents stray from the chord: about half the angle between them.
+
+        On a smooth branch they stray to opposite sides. After a jump they do not.
+        """
+        strays = [1, 1, -1, 0], [1, 0, -1, 1], [4, 2, -4, 2]
+        return max(self.gauge.length(self._mixed(stray)) for stray in strays) / self.length
+
+    @cached_property
+    def _vectors(self) -> list[Vector]:
+        mesh, start, end = self.end.mesh, self.start, self.end
+        return [start.place.on(mesh), start.tangent.on(mesh), end.place, end.tangent]
+
+    def _mixed(self, weights: Sequence[float] | Array) -> Vector:
+        return combined(self._factors * weights, self._vectors)

@@ -1,0 +1,137 @@
+"""Confirmed solutions on an arc: at a point, at a value of the parameter, and at a fold."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
+
+from .._collocation.mesh import Mesh
+from .._collocation.refusals import Refusal
+from .._model.solution import Solution
+from .._types import EPS
+from .family import Family, Lost
+from .geometry import Arc, Gauge, Point, Vector
+
+# A branch is vertical where the parameter changes by less than this, relative, on a unit length.
+_VERTICAL = 1e-6
+# A confirmed solution further than this from its point belongs to another part of the branch.
+_STRAYED = 1e-4
+# Nearer to a fold than this, relative, round-off blurs its two solutions.
+_AT_FOLD = 1e-10
+# The relative error of a Jacobian's column for an order, which is a difference.
+_DIFFERENCE_ERROR = 1e-7
+
+
+class Fold(NamedTuple):
+    point: Point
+    solution: Solution
+    reach: float  # a value of the parameter this near to it counts as its own
+
+
+def confirmed(family: Family, point: Point, gauge: Gauge) -> Solution:
+    """With the parameter held as ``solve`` holds it, unless that does not fix the solution."""
+    if abs(point.rate) >= _VERTICAL * abs(point.value) * gauge.length(point.tangent):
+        return confirmed_at(family, point.value, point.place, gauge)
+    cut = family.cut(gauge, gauge.level(point.place))
+    result = family.confirmed(cut, point.place.curve, point.mesh)
+    return family.solution(result.curve, result.residuals, result.estimate)
+
+
+def confirmed_at(
+    family: Family, value: float, near: Vector, gauge: Gauge, reach: float = _STRAYED
+) -> Solution:
+    result = family.confirmed(family.held(value), near.curve, near.curve.mesh)
+    place = family.place_of(result)
+    if not gauge.distance(near, place) <= reach:
+        raise Lost("a finer mesh leads to another solution")
+    return family.solution(place.curve, result.residuals, result.estimate)
+
+
+def point_on(family: Family, arc: Arc, share: float, mesh: Mesh | None = None) -> Point:
+    expected, cut = arc.at(share), family.cut(arc.gauge, arc.level(share))
+    curve = family.resolved(cut, expected.curve, mesh or arc.end.mesh)
+    point = family.linearised(curve, arc.gauge).point
+    if not arc.gauge.distance(expected, point.place) <= arc.length / 4 + 100 * family.tol:
+        raise Lost("the branch is not smooth")
+    return point
+
+
+def point_at(family: Family, arc: Arc, value: float) -> Point:
+    """On an arc without a fold, whose ends' values of the parameter enclose this one."""
+    return _root(family, arc, lambda point: point.value - value, arc.share_at(value), 1e-7)
+
+
+def solution_at(family: Family, arc: Arc, value: float) -> Solution:
+    near, reach = arc.at(arc.share_at(value)), arc.length / 4
+    with suppress(Refusal, Lost):  # at a branch point only the cubic is to be had
+        near = point_at(family, arc, value).place
+        # Beside a fold, the solution on its other side is twice as far as the arc's end.
+        reach = min(arc.gauge.distance(end.place, near) for end in (arc.start, arc.end))
+        reach = min(_STRAYED, max(reach, 1e-6))
+    return confirmed_at(family, value, near, arc.gauge, reach)
+
+
+def turning_share(arc: Arc) -> float:
+    """Where the parameter's cubic turns, if its slopes at the ends differ in sign."""
+    slope = np.polyder(arc.cubic)
+    if np.sign(np.polyval(slope, [0, 1])).prod() >= 0:
+        return float(abs(arc.slopes).argmin())
+    return float(brentq(lambda share: np.polyval(slope, share), 0, 1))
+
+
+def fold_on(family: Family, arc: Arc) -> Fold:
+    """The zero of the parameter's rate. What is left of that on the finer mesh adds to the error."""
+    gauge, mesh, folds = arc.gauge, arc.end.mesh, []
+
+    def rate(point: Point) -> float:
+        return point.rate / gauge.level(point.tangent)
+
+    share, accuracy = turning_share(arc), min(family.tol, 1e-8) / 30 / arc.length
+    for _ in range(3):
+        point = _root(family, arc, rate, share, accuracy, mesh)
+        share = arc.share_of(point.place)
+        result = family.confirmed(
+            family.cut(gauge, arc.level(share)), point.place.curve, point.mesh
+        )
+        fine = family.linearised(result.curve, gauge).point
+        curvature = abs(np.polyval(np.polyder(arc.cubic, 2), share)) / arc.span**2
+        noise = max(result.floor, EPS) + _DIFFERENCE_ERROR * any(
+            index != family.index for index in family.posed.structural
+        )
+        shift = (2 * abs(rate(fine)) + noise * abs(point.value)) / curvature
+        moved = min(shift, arc.span) * fine.tangent.sizes / np.maximum(fine.place.sizes, 1)
+        estimate = result.estimate + float(moved.max())
+        assert result.errors is not None
+        solution = family.solution(result.curve, result.residuals, estimate)
+        reach = max(float(result.errors[-1]), min(family.tol, _AT_FOLD) * abs(point.value))
+        folds.append(Fold(point, solution, reach))
+        if estimate <= family.tol or 2 * abs(rate(fine)) < noise * abs(point.value):
+            break
+        # The mesh suits the solution, but not yet its tangent.
+        mesh = point.mesh.with_edges(point.mesh.edges[:-1] + point.mesh.widths / 2)
+        mesh = mesh.graded_after(mesh.at_origin.nonzero()[0], 3)
+    return min(folds, key=lambda fold: fold.solution.error_estimate)
+
+
+def _root(
+    family: Family,
+    arc: Arc,
+    function: Callable[[Point], float],
+    guess: float,
+    accuracy: float,
+    mesh: Mesh | None = None,
+) -> Point:
+    """Of a function whose sign differs at the arc's ends."""
+    points = {0.0: arc.start, 1.0: arc.end}
+
+    def value(share: float) -> float:
+        if share not in points:
+            points[share] = point_on(family, arc, share, mesh)
+        return function(points[share])
+
+    same_as_start = math.copysign(1, value(guess)) == math.copysign(1, value(0))
+    bracket = (guess, 1.0) if same_as_start else (0.0, guess)
+    return points[brentq(value, *bracket, xtol=accuracy, disp=False)]
