@@ -19,8 +19,8 @@ _MAX_AUTOMATIC_N = 2**17
 _TELLING_N = 8192
 # The error is sampled, so its peak may lie a little higher.
 _MARGIN = 1.2
-# For the reference: without a tol, and the tightest that round-off mostly allows.
-_REFERENCE_TOL, _TIGHTEST_TOL = 1e-9, 1e-13
+# For the reference: a looser one may overlook a weak pole, and round-off prevents a tighter one.
+_LOOSEST_TOL, _USUAL_TOL, _TIGHTEST_TOL = 1e-7, 1e-9, 1e-13
 # A tol above this share of a small y would say nothing as an absolute bound.
 _VACUOUS = 1e-2
 _COLLOCATION = "method='collocation'"
@@ -44,9 +44,9 @@ class AuditedShooting:
         reference = self._reference(tol / 10, level)
         error = reference.error_of(level.curve)
         solution = self._solution(level, error / reference.scale)
-        if not _MARGIN * error <= tol * _loosest_scale(reference, tol):
+        if not _MARGIN * error <= tol * _loosest(reference, tol):
             raise ConvergenceError(
-                f"the error is about {error / _loosest_scale(reference, tol):.1e} with n = {n}, "
+                f"the error is about {error / _loosest(reference, tol):.1e} with n = {n}, "
                 f"too much for tol = {tol:g}.{_rough_note(reference)} Raise n, leave it out to "
                 f"have it chosen{', or use ' + _COLLOCATION if _meets(reference, tol) else ''}.",
                 solution,
@@ -57,7 +57,7 @@ class AuditedShooting:
         try:
             return self._grids.from_coarser(n)
         except NoRoot as failure:
-            reference = self._reference(_REFERENCE_TOL, failure)
+            reference = self._reference(_USUAL_TOL, failure)
         try:
             return self._grids.from_coarser(n, [self._grids.unknown(*reference.at_a)])
         except NoRoot as failure:
@@ -72,10 +72,9 @@ class AuditedShooting:
             found = failure
         reference = self._reference(tol / 10, found)
         level = found if isinstance(found, Level) else None
-        n = level.n if level else MIN_SETTLED_N // 2
-        # A small y is held to tol over its own size, so that its unit does not matter.
-        loosest = _loosest_scale(reference, tol)
-        goal = tol * (loosest if reference.is_noise else reference.size) / _MARGIN
+        n = level.n if level else MIN_SETTLED_N // 4
+        # A small y is held to tol over its own size if it can be, so that units do not matter.
+        goals = [tol * scale / _MARGIN for scale in (reference.unit, _loosest(reference, tol))]
         errors: list[float] = []
         best: tuple[float, Level] | None = None
         while True:
@@ -83,17 +82,12 @@ class AuditedShooting:
                 errors.append(reference.error_of(level.curve))
                 if best is None or errors[-1] < best[0]:
                     best = errors[-1], level
-                if errors[-1] <= goal:
+                reachable = [x for x in goals if self._within_reach(errors, n, x, reference)]
+                if not reachable or min(errors) <= reachable[0]:
                     break
-                if not self._within_reach(errors, n, goal) and (
-                    _MARGIN * errors[-1] <= tol * loosest
-                    or not self._within_reach(errors, n, tol * loosest / _MARGIN)
-                ):
-                    break
-            n *= 2
-            starts = [self._grids.unknown(*reference.at_a), *([level.s] if level else [])]
+            n = 2 * n if level else min(4 * n, _TELLING_N)  # failures are slow
             try:
-                level = self._grids.level(n, starts)
+                level = self._grids.level(n, [self._grids.unknown(*reference.at_a)], level)
             except NoRoot as failure:
                 level, errors = None, []
                 if n >= _TELLING_N:
@@ -102,13 +96,15 @@ class AuditedShooting:
                     break
         assert best
         solution = self._solution(best[1], best[0] / reference.scale)
-        if _MARGIN * best[0] <= tol * loosest:
+        if best[0] <= goals[-1]:
             return solution
         raise ConvergenceError(self._out_of_reach(reference, tol, *best, n), solution)
 
-    def _within_reach(self, errors: list[float], n: int, goal: float) -> bool:
+    def _within_reach(self, errors: list[float], n: int, goal: float, reference: Reference) -> bool:
         """Whether the finest grid may meet the goal, if the error falls as it has lately."""
-        if n >= _MAX_AUTOMATIC_N:
+        if min(errors) <= goal:
+            return True
+        if n >= _MAX_AUTOMATIC_N or (reference.own_error >= goal and n >= _TELLING_N // 4):
             return False
         if n < _TELLING_N or len(errors) < 3:
             return True
@@ -118,7 +114,7 @@ class AuditedShooting:
     def _error_estimate(self, level: Level) -> float:
         estimate = math.inf
         with progress_line(QUIET), suppress(ConvergenceError):
-            for tol in (_REFERENCE_TOL, _TIGHTEST_TOL):
+            for tol in (_USUAL_TOL, _TIGHTEST_TOL):
                 reference = Reference(self._problem, tol, level.curve)
                 error = reference.error_of(level.curve)
                 estimate = min(estimate, error / reference.scale)
@@ -130,7 +126,7 @@ class AuditedShooting:
         """Without one there is no answer, and collocation's refusal names the cause."""
         near = found.curve if isinstance(found, Level) else None
         try:
-            return Reference(self._problem, max(tol, _TIGHTEST_TOL), near)
+            return Reference(self._problem, min(max(tol, _TIGHTEST_TOL), _LOOSEST_TOL), near)
         except ConvergenceError as error:
             cause = str(error).removeprefix("collocation failed: ")
         if isinstance(found, Level):
@@ -152,14 +148,17 @@ class AuditedShooting:
     def _out_of_reach(
         self, reference: Reference, tol: float, error: float, level: Level, finest: int
     ) -> str:
-        relative = error / (reference.scale if reference.is_noise else reference.size)
+        relative = error / reference.unit
         reachable = 10.0 ** math.ceil(math.log10(2 * _MARGIN * relative))
         options = [_COLLOCATION] * _meets(reference, tol)
         options += [f"tol = {reachable:g}"] * (reachable <= 0.1)
+        note = _rough_note(reference)
+        if reference.own_error > error / 2:
+            note = " Most of that is the uncertainty of collocation, which checks it."
         return (
             f"tol = {tol:g} is out of {self._method}'s reach: of the grids up to n = {finest}, "
             f"n = {level.n} comes nearest, with an error of {relative:.1e} times max|y|."
-            f"{_rough_note(reference)}" + (f" Use {', or '.join(options)}." if options else "")
+            f"{note}" + (f" Use {', or '.join(options)}." if options else "")
         )
 
     def _solution(self, level: Level, estimate: float | Callable[[], float]) -> Solution:
@@ -170,10 +169,9 @@ class AuditedShooting:
         return Solution(problem, self._method, curves, level.residuals, estimate, parameters)
 
 
-def _loosest_scale(reference: Reference, tol: float) -> float:
+def _loosest(reference: Reference, tol: float) -> float:
     """tol is stated over max(1, max|y|), but that would let any curve pass for a tiny y."""
-    stated = reference.is_noise or tol <= _VACUOUS * reference.size
-    return reference.scale if stated else reference.size
+    return reference.scale if tol <= _VACUOUS * reference.size else reference.unit
 
 
 def _meets(reference: Reference, tol: float) -> bool:
@@ -181,7 +179,7 @@ def _meets(reference: Reference, tol: float) -> bool:
 
 
 def _rough_note(reference: Reference) -> str:
-    if not (points := reference.breakpoints):
+    if not (points := list(dict.fromkeys(f"{t:.6g}" for t in reference.breakpoints))):
         return ""
-    listed = ", ".join(f"{t:.6g}" for t in points[:3]) + ", ..." * (len(points) > 3)
+    listed = ", ".join(points[:3]) + ", ..." * (len(points) > 3)
     return f" The equation is not smooth at t = {listed}, which a uniform grid follows poorly."

@@ -4,8 +4,6 @@ import math
 from contextlib import suppress
 from functools import cached_property
 
-import numpy as np
-
 from .._collocation.answer import solve_by_collocation
 from .._collocation.piecewise import FieldCurve
 from .._model.posed_problem import posed_form
@@ -33,8 +31,9 @@ class Reference:
         self.own_error = self._solution.error_estimate * self.scale
 
     @property
-    def is_noise(self) -> bool:
-        return self.size < 1 and self.own_error >= _NOISE * self.size
+    def unit(self) -> float:
+        """What a relative error is taken over: max|y|, unless y cannot be told from 0."""
+        return self.size if self.own_error < _NOISE * self.size else self.scale
 
     @cached_property
     def at_a(self) -> tuple[float, float]:

@@ -12,7 +12,7 @@ from .._model.problem import Problem, lower_orders
 from .._model.solution import ConvergenceError
 from .._progress import QUIET, progress_line
 from .dense import GridCurve
-from .iteration import BLOWN_UP, safeguarded_iteration
+from .iteration import BLOWN_UP, Slope, safeguarded_iteration
 from .reduction import DEGREES, Shooter
 
 # The iteration's own share of the error; and that on a grid which only starts a finer one.
@@ -50,11 +50,10 @@ class Level:
     s: float
     curve: GridCurve
     residuals: list[float]
-    F_s: float
-    relative_slope: float
+    slope: Slope
 
 
-class NoRoot(ConvergenceError):  # noqa: N818
+class NoRoot(ConvergenceError):
     """It gives no advice, since shooting alone cannot tell whether a solution exists."""
 
     def __init__(self, method: str, reason: str, level: Level) -> None:
@@ -82,20 +81,27 @@ class Grids:
         """The one that is s."""
         return y_at_a if self._on_value else slope_at_a
 
-    def level(self, n: int, starts: Sequence[float] = (), tol: float = _ITERATION_TOL) -> Level:
-        """Solve on n steps, from the first start whose shot stays finite."""
+    def level(
+        self,
+        n: int,
+        starts: Sequence[float] = (),
+        coarse: Level | None = None,
+        tol: float = _ITERATION_TOL,
+    ) -> Level:
+        """Solve on n steps, from the first start whose shot stays finite: last from coarse's s."""
         shooter = Shooter(self._problem, DEGREES[self._method], n, self._on_value)
-        starts = starts or self._starts
+        starts = [*starts, coarse.s] if coarse else starts or self._starts
+        slope = coarse.slope if coarse else None
         self._check_defined_at_a(shooter, starts)
         shots = min(max(self._failing_steps // n, _MIN_SHOTS), _MAX_SHOTS)
         with progress_line(QUIET):
             for start in starts:
-                root = safeguarded_iteration(shooter, self._method, start, tol, shots)
+                root = safeguarded_iteration(shooter, self._method, start, tol, shots, slope)
                 if root.failure != BLOWN_UP:
                     break
         t = shooter.scheme.t[shooter.scheme.nodes]
         curve = GridCurve(self._problem, t, root.u)
-        level = Level(n, root.s, curve, root.residuals, root.F_s, root.relative_slope)
+        level = Level(n, root.s, curve, root.residuals, root.slope)
         if root.failure:
             self._failing_steps -= n * root.shots
             reason = _end_of_shot(shooter, starts[0]) if root.failure == BLOWN_UP else root.failure
@@ -134,12 +140,12 @@ class Grids:
 
     def _check_not_singular(self, level: Level, other: Level | None) -> None:
         """At an eigenvalue F_s is all discretization error, so it changes with the grid."""
-        if level.relative_slope > 0.25:
+        if level.slope.relative > 0.25:
             return
         if other is None or not _same_slope(level, other):
             try:
                 second = 2 * level.n if level.n < _CONCLUSIVE_N else level.n // 2
-                other = self.level(second, [level.s])
+                other = self.level(second, coarse=level)
             except NoRoot:
                 other = None
         if other is None or not _same_slope(level, other):
@@ -156,12 +162,12 @@ class Grids:
     ) -> Level | None:
         if coarse is not None:
             try:
-                return self.level(n, [coarse.s], tol)
+                return self.level(n, (), coarse, tol)
             except NoRoot:
                 if coarse.n >= _CONCLUSIVE_N:
                     raise
         try:
-            return self.level(n, starts, tol)
+            return self.level(n, starts, None, tol)
         except NoRoot:
             if must_succeed or n >= _CONCLUSIVE_N:
                 raise
@@ -184,7 +190,8 @@ class Grids:
 
 
 def _same_slope(level: Level, other: Level) -> bool:
-    return abs(level.F_s - other.F_s) < 0.4 * max(abs(level.F_s), abs(other.F_s))
+    first, second = level.slope.F_s, other.slope.F_s
+    return abs(first - second) < 0.4 * max(abs(first), abs(second))
 
 
 def _end_of_shot(shooter: Shooter, s: float) -> str:

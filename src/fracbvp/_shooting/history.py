@@ -4,6 +4,7 @@ Steps are taken in blocks. Values from earlier blocks reach a step through FFT c
 doubling length; values from its own block through one matrix-vector product.
 """
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -100,16 +101,16 @@ class History:
         """Yield each block's range of steps; stop early after a value that is not finite."""
         store, slots = self._store, self.slots
         d, steps = store.shape
+        far = self.near.reshape(len(slots), 2, d, -1)[..., -1].transpose(1, 2, 0)
         for start in range(0, steps, BLOCK):
             stop = min(start + BLOCK, steps)
             if stop % _STEPS_PER_REPORT == 0:
                 report(f"shooting, step {stop:,} of {steps:,}")
-            far = store[:, start:stop].T
-            self.near[: stop - start, :d, -1] = far
-            self.near[: stop - start, d:, -1] = far
-            slots[:] = 0
+            far[:, :, : stop - start] = store[:, start:stop]
+            slots.fill(0)
             yield start, stop
-            if stop == steps or not np.isfinite(slots.sum()):
+            # Each step reads all before it, so the last one shows any NaN.
+            if stop == steps or not math.isfinite(slots[-1, -1] + slots[-1, 0]):
                 return
             store[:, start:stop] = slots.T
             self._before[:] = slots[BLOCK - len(self._before) :]

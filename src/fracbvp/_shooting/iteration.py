@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from .reduction import Shooter, Shot
 
 # An iteration whose last few steps together leave this share of |F| is at a minimum of |F|.
 _STALLED_STEPS, _STALLED_SHARE = 4, 0.99
+# A shorter move of y gives a secant of round-off, and a longer one needs the safeguards.
+_MIN_SECANT_MOVE, _MAX_SECANT_MOVE = 1e-10, 1e-2
 
 BLOWN_UP = "no start gives a finite shot"
 
@@ -46,6 +48,15 @@ def plain_iteration(shooter: SupportsNewton, method: str, s0: float) -> Iterator
         shot = shooter.shoot(shot.s + step)
 
 
+class Slope(NamedTuple):
+    """How a shot changes with s."""
+
+    F_s: float
+    y_s: float  # its largest size
+    # |F_s| over the size of the terms that make it up; near 0 the problem may be singular.
+    relative: float
+
+
 @dataclass(frozen=True, eq=False)
 class Root:
     """Where a safeguarded iteration ended. ``u`` holds the nodes only."""
@@ -54,40 +65,55 @@ class Root:
     u: Array
     residuals: list[float]
     failure: str | None
-    F_s: float
-    # |F_s| over the size of the terms that make it up; near 0 the problem may be singular.
-    relative_slope: float
+    slope: Slope
     shots: int
 
 
 def safeguarded_iteration(
-    shooter: Shooter, method: str, s0: float, tol: float, max_shots: int
+    shooter: Shooter, method: str, s0: float, tol: float, max_shots: int, coarse: Slope | None
 ) -> Root:
-    """Iterate until the next step would move y by less than tol max|y|, shortening bad steps."""
+    """Iterate until the next step would move y by less than tol max|y|, shortening bad steps.
+
+    With the slope from a ``coarse`` grid, s0 is taken to be near the root.
+    """
     nodes, shot = shooter.scheme.nodes, shooter.shoot(s0)
-    if not math.isfinite(shot.F):
-        return Root(s0, shot.u[nodes], [math.inf], BLOWN_UP, math.nan, math.nan, 1)
-    residuals, shots_left = [abs(shot.F)], max_shots
+    slope, residuals, shots_left = Slope(math.nan, math.nan, math.nan), [abs(shot.F)], max_shots
 
     def ended(u: Array, failure: str | None = None) -> Root:
-        return Root(shot.s, u, residuals, failure, F_s, relative_slope, 1 + max_shots - shots_left)
+        return Root(shot.s, u, residuals, failure, slope, 1 + max_shots - shots_left)
+
+    if not math.isfinite(shot.F):
+        residuals = [math.inf]
+        return ended(shot.u[nodes], BLOWN_UP)
+
+    # Secant steps: this near the root, two shots give u_s well enough, and cost less than it.
+    while coarse and _MIN_SECANT_MOVE < (remaining := _move(shot, coarse)) < _MAX_SECANT_MOVE:
+        nearer = shooter.shoot(shot.s + newton_step(shot.F, coarse.F_s))
+        if not (fall := abs(nearer.F / shot.F)) < 0.1:
+            break
+        u_s = (nearer.u[nodes] - shot.u[nodes]) / (nearer.s - shot.s)
+        shot, slope = nearer, _slope(shooter, u_s)
+        del nearer
+        residuals.append(abs(shot.F))
+        if remaining * fall * max(fall, remaining) <= tol:
+            shot = _moved_along(shooter, replace(shot, u=shot.u[nodes]), u_s)
+            residuals.append(abs(shot.F))
+            return ended(shot.u)
+        coarse = slope
 
     while True:
         report(f"shooting on {shooter.scheme.n:,} steps, |F| = {abs(shot.F):.1e}")
         u_s = shooter.first_sensitivity(shot.u)
-        F_s = shooter.at_right_end(u_s)
-        y_s_size, relative_slope = _sizes(shooter, u_s, F_s)
-        if not math.isfinite(relative_slope):
+        slope = _slope(shooter, u_s)
+        if not math.isfinite(slope.relative):
             return ended(shot.u[nodes], "the shot's sensitivity to s overflows")
-        if relative_slope <= 100 * EPS:
+        if slope.relative <= 100 * EPS:
             return ended(shot.u[nodes], "the right condition does not depend on s")
-        step = newton_step(shot.F, F_s)
-        move, size = abs(step) * y_s_size, float(abs(shot.u[:, 0]).max())
-        if move <= tol * size:
+        step, remaining = newton_step(shot.F, slope.F_s), _move(shot, slope)
+        if remaining <= tol:
             return ended(shot.u[nodes])
-        remaining = move / size if size else math.inf
         if method == "halley":
-            halley = halley_step(shot.F, F_s, shooter.second_derivative(shot.u, u_s))
+            halley = halley_step(shot.F, slope.F_s, shooter.second_derivative(shot.u, u_s))
             if 0.1 < np.divide(halley, step) < 10:  # far from a root it can stall or turn back
                 step = halley
         u_s = u_s[nodes]  # large grids are short of memory
@@ -97,7 +123,9 @@ def safeguarded_iteration(
         earlier = residuals[-_STALLED_STEPS] if len(residuals) >= _STALLED_STEPS else math.inf
         if trial is None or abs(trial.F) > _STALLED_SHARE * earlier:
             # Only round-off is left in F: that of y, or of terms near 1 that cancel in f.
-            if remaining < math.sqrt(EPS) or (remaining < 1e-3 and move < 100 * EPS):
+            if remaining < math.sqrt(EPS) or (
+                remaining < 1e-3 and abs(step) * slope.y_s < 100 * EPS
+            ):
                 return ended(shot.u)
             return ended(shot.u, f"the residual stays at {abs(shot.F):.2g}")
         fall, shot = abs(trial.F / shot.F), trial
@@ -121,12 +149,18 @@ def _moved_along(shooter: Shooter, shot: Shot, u_s: Array) -> Shot:
     return shooter.as_shot(shot.s + step, shot.u + step * u_s)
 
 
-def _sizes(shooter: Shooter, u_s: Array, F_s: float) -> tuple[float, float]:
+def _slope(shooter: Shooter, u_s: Array) -> Slope:
     a, b = shooter.problem.interval
-    right = shooter.problem.right
+    right, F_s = shooter.problem.right, shooter.at_right_end(u_s)
     y_s, z_s = float(abs(u_s[:, 0]).max()), float(abs(u_s[:, -1]).max())
     terms = abs(right.a) * y_s + abs(right.b) * max(z_s, y_s / (b - a))
-    return y_s, abs(F_s) / terms
+    return Slope(F_s, y_s, abs(F_s) / terms)
+
+
+def _move(shot: Shot, slope: Slope) -> float:
+    """By what share of max|y| Newton's step would move y."""
+    move = abs(newton_step(shot.F, slope.F_s)) * slope.y_s
+    return float(np.divide(move, abs(shot.u[:, 0]).max())) if move else 0.0
 
 
 def _shortened(

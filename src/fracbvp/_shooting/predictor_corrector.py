@@ -5,6 +5,7 @@ then each step's predicted and corrected value. The sensitivity systems need the
 """
 
 from collections.abc import Callable, Sequence
+from struct import pack_into
 
 import numpy as np
 from scipy.linalg.blas import dtrsv
@@ -12,9 +13,10 @@ from scipy.linalg.blas import dtrsv
 from .._types import Array
 from .history import BLOCK, Convolution, History
 from .start_up import Rule, StartUp, linear_start, quadratic_start
+from .steps import RightHandSide as RightHandSide
+from .steps import block_steps
 from .weights import Weights, system_weights
 
-RightHandSide = Callable[[float, list[float]], Sequence[float]]
 # For a range of points: the matrices J and vectors r of the right-hand side J u + r.
 Coefficients = Callable[[slice], tuple[Array, Array]]
 
@@ -61,22 +63,12 @@ class Scheme:
     def solve(self, f: RightHandSide, u0: Array) -> Array:
         """Take the steps one by one. After a blow-up the remaining points are NaN."""
         points, history = self._start(lambda k, u: np.array(f(float(self.t[k]), u.tolist())), u0)
-        d = len(u0)
-        newest = self.weights.kernel[:, 0].tolist()  # B^(2,n) or A^(3,n)
-        window, near, slots = history.window, list(history.near), list(history.slots)
+        steps, width = block_steps(f, history, self.weights.kernel[:, 0]), 2 * len(u0)
         times, flat = self.t[self.stages :: 2], points[self.stages :].reshape(-1)
         for start, stop in history.blocks():
-            block: list[float] = []
-            for t, weights, f_stored in zip(times[start:stop].tolist(), near, slots):  # noqa: B905
-                # g + G + the current interval's known terms, for the predictor and the corrector
-                sums = weights.dot(window).tolist()
-                u_p, u_c = sums[:d], sums[d:]
-                for i, f_p in enumerate(f(t, u_p)):
-                    u_c[i] += newest[i] * f_p
-                f_stored[:] = f(t, u_c)
-                block += u_p
-                block += u_c
-            flat[2 * d * start : 2 * d * stop] = block
+            block = steps(times[start:stop].tolist())
+            # Twice as fast as assigning a list to the array.
+            pack_into(f"{len(block)}d", flat.data, width * start * flat.itemsize, *block)
         return points
 
     def solve_linear(self, coefficients: Coefficients, u0: Array) -> Array:

@@ -12,8 +12,9 @@ import numpy as np
 from .._model.equation import Equation
 from .._model.problem import Problem, lower_orders
 from .._types import Array
-from .predictor_corrector import Coefficients, RightHandSide, Scheme
+from .predictor_corrector import Coefficients, Scheme
 from .start_up import StartUp
+from .steps import Chain, RightHandSide
 
 DEGREES = {"newton": 1, "halley": 2}
 
@@ -62,10 +63,22 @@ class Shooter:
             self.u0[0], self.u0_s[0], self.u0_s[-1] = left.gamma / left.a, -left.b / left.a, 1
 
     def right_hand_side(self) -> RightHandSide:
-        f = self.equation.f.at_point
-        if len(self.u0) == 2:
-            return lambda t, u: (u[1], f(t, u[0], u[1]))
-        return lambda t, u: (u[1], u[2], f(t, u[0], u[1]))
+        f, careful, numpy_float = self.problem.f, self.equation.f.at_point, np.float64
+
+        def quick(t: float, y: float, w: float) -> float:
+            nonlocal f
+            try:
+                value = f(t, y, w)
+            except Exception:  # the careful call knows what each error means
+                value = None
+            if type(value) is float:
+                return value
+            if type(value) is numpy_float:
+                return float(value)
+            f = careful  # for the rest of this shot
+            return careful(t, y, w)
+
+        return Chain(quick)
 
     def shoot(self, s: float) -> Shot:
         return self.as_shot(s, self.scheme.solve(self.right_hand_side(), self.u0 + s * self.u0_s))
