@@ -83,7 +83,10 @@ class BandedSpace(Space):
         panels, k, q = self.mesh.panels, self.conditions, self.constants
         handed, equations = q + k + len(self._states), self._width - len(self._states)
         rows = self._panel_rows(partials)
-        scale = 1 / abs(rows).max(axis=2)
+        # On a narrow panel v may be huge and still do little. Pivoting must see what it does.
+        sizes = abs(rows)
+        of_states, of_v = (part.max(axis=2) for part in np.split(sizes, [handed], axis=2))
+        scale = 1 / np.maximum(of_states, of_v / self.mesh.widths[:, None])
         scale[:, equations:] = np.minimum(scale[:, equations:], 1)
         rows *= scale[:, :, None]
 

@@ -2,17 +2,20 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from .._model.posed import Posed
+from .._types import Array
 from . import refusals
-from .domain import Pole
-from .equations import Spaces, has_memory, unit_layout
+from .domain import Domain, Pole
+from .kinks import Kink, kinks_of, softened, trespass
+from .equations import Equations, Spaces, has_memory, unit_layout
 from .march import Halted, is_initial_value_problem, marched
 from .mesh import Mesh, first_mesh
-from .newton import SINGULAR, UNDEFINED
+from .newton import BLOCKED, SINGULAR, UNDEFINED, bold_newton
 from .piecewise import Piecewise
 from .refinement import POINTS, Effort, PoleCrossed, Refinement, Result, max_panels
 from .refusals import Refusal
@@ -51,47 +54,113 @@ class _Search:
         self._posed, self._tol, self._guess = posed, tol, guess
         self._spaces, self._effort = Spaces(), Effort()
         self._poles: list[Pole] = []
+        self._refusals: list[Refusal] = []
         self._bare = mesh_for(posed, breakpoints)
         self._mesh = following(self._bare, posed.interval, guess)
         if guess.curve:
             self._mesh = self._mesh.with_edges(guess.curve.mesh.edges[1:-1])
 
     def run(self) -> Result:
-        refusals: list[Refusal] = []
         for way in self._ways():
             while True:
                 try:
                     return way()
                 except PoleCrossed as crossing:
-                    refusals.insert(0, crossing)
+                    self._refusals.insert(0, crossing)
                     if len(self._poles) >= 4 or set(crossing.poles) <= set(self._poles):
                         break
                     self._poles += crossing.poles[:1]
                 except Refusal as refusal:
-                    if self._posed.linear or math.isfinite(refusal.estimate):
+                    if self._posed.linear or refusal.final or math.isfinite(refusal.estimate):
                         raise
-                    refusals.append(refusal)
+                    self._refusals.append(refusal)
                     break
             if not self._effort.remains:
                 break
         # A start that had no value, or no slope, says least about the problem.
-        raise next((r for r in refusals if r.failure not in (UNDEFINED, SINGULAR)), refusals[0])
+        telling = (found for found in self._refusals if found.failure not in (UNDEFINED, SINGULAR))
+        raise next(telling, self._refusals[0])
 
     def _ways(self) -> Iterator[Callable[[], Result]]:
         initial_values = is_initial_value_problem(self._posed) and not self._guess
-        if initial_values:
-            yield self._marching
-            return
-        yield partial(self._directly, self._mesh)
-        yield partial(self._directly, self._mesh.broadened(_RETRY_PANELS))
-        yield self._by_continuation
-        yield self._from_a_march
+        yield self._marching if initial_values else partial(self._directly, self._mesh, False)
+        curve = self._refusals[-1].curve
+        equations = Equations(self._posed, curve.mesh, self._spaces, curve.constants)
+        if kinks := kinks_of(equations, equations.state(equations.space.pack(curve))):
+            yield partial(self._by_softening, kinks)
+            if not all(kink.is_edge for kink in kinks):
+                crossed = [replace(kink, side=kink.side * kink.is_edge) for kink in kinks]
+                yield partial(self._by_softening, crossed)
+        elif self._refusals[-1].failure == BLOCKED:
+            yield partial(self._directly, self._mesh)
+        if not initial_values:
+            yield partial(self._directly, self._mesh.broadened(_RETRY_PANELS), not kinks)
+            yield self._by_continuation
+            yield self._from_a_march
+            yield self._boldly
 
     def _refinement(self, posed: Posed | None = None) -> Refinement:
         return Refinement(posed or self._posed, self._tol, self._spaces, self._effort, self._poles)
 
-    def _directly(self, mesh: Mesh) -> Result:
+    def _boldly(self) -> Result:
+        def wandered(equations: Equations) -> Iterator[Array]:
+            domain, may_go_on = Domain(self._posed), partial(self._effort.spend, equations)
+            for x in starts(equations, self._guess):
+                state = equations.state(x)
+                if state.defined and (near := bold_newton(equations, state, domain, may_go_on)):
+                    yield near.x
+            yield x
+
+        return self._refinement().starting(wandered).confirmed(self._mesh.broadened(_RETRY_PANELS))
+
+    def _by_softening(self, kinks: list[Kink]) -> Result:
+        """Shrink the zone around the kinks until the solution stops changing."""
+        reached, share, change, goal = 1.0, 0.03, math.inf, _ROUGH_GOAL
+        mesh, previous, before = self._mesh, None, None
+        while True:
+            refinement = self._refinement(softened(self._posed, kinks, share))
+            refinement.tol = self._tol / 2
+            if previous:
+                refinement.continuing(previous)
+            else:
+                refinement.starting(partial(starts, guess=self._guess))
+            goal = min(goal, max(self._tol / 4, change / 100))
+            try:
+                last = goal <= self._tol / 4 and change <= 5 * self._tol and share < 1e-5
+                result = refinement.confirmed(mesh) if last else refinement.resolved(mesh, goal)[0]
+            except Refusal as refusal:
+                share = math.sqrt(share * reached)
+                if refusal.failure is None or share > 0.7 * reached or not self._effort.remains:
+                    raise
+                continue
+            state = result.iterate.state
+            equations = Equations(self._posed, result.curve.mesh, self._spaces, state.constants)
+            depth, borne, node = trespass(equations, state, kinks)
+            changes = result.change_from(before.curve) if before else np.inf
+            change = result.assessment.relative(changes)
+            if last and result.errors is not None:
+                result = replace(result, errors=result.errors + changes)
+            done = last and result.assessment.relative(result.errors) <= self._tol
+            if share < 1e-4 and max(depth, borne) > 0.1 or done and (borne > 1e-2 or depth > self._tol):
+                message = refusals.leaves_domain(equations, state, node)
+                edges = all(kink.is_edge for kink in kinks)
+                refusal = Refusal(message, result.curve, result.residuals)
+                self._refusals[:0] = [refusal] * edges
+                raise refusal if edges else self._refusals[0]
+            if done:
+                return result
+            if share < 1e-17 or not self._effort.remains:
+                estimate = result.assessment.as_stated(changes)
+                message = refusals.out_of_reach(equations, result.assessment, self._tol, estimate)
+                raise Refusal(message, result.curve, result.residuals, estimate)
+            assert result.iterate.linearisation
+            units = result.iterate.linearisation.units.balanced[: len(result.curve.orders)]
+            mesh = replace(coarsened(result.curve, units, goal / 1000), points=POINTS)
+            previous, before, reached, share = refinement, result, share, share / 10
+
+    def _directly(self, mesh: Mesh, may_limit: bool = True) -> Result:
         refinement = self._refinement().starting(partial(starts, guess=self._guess))
+        refinement.may_limit = may_limit
         return refinement.confirmed(mesh, is_initial_value_problem(self._posed))
 
     def _march(self, goal: float, limit: int) -> Piecewise:

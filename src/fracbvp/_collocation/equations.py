@@ -95,14 +95,17 @@ class Equations:
         self.own_terms = range(self.space.fields, self.space.fields + len(posed.names))
         self._factors = self._factors_of(layout)
 
+    def space_at(self, constants: Array) -> Space:
+        moves = self.posed.structural
+        return self._spaces.of(self.posed, self.mesh, constants) if moves else self.space
+
     def state(self, x: Array) -> State:
         space, constants = self.space, self.space.constants_of(x)
-        if self.posed.structural:
-            try:
-                space = self._spaces.of(self.posed, self.mesh, constants)
-            except ValueError:  # an order or a point has left its range
-                nothing = np.full((len(self._all), space.nodes), np.nan)
-                return State(x, space, nothing, x[:0], np.nan * x, x[:0])
+        try:
+            space = self.space_at(constants)
+        except ValueError:  # an order or a point has left its range
+            nothing = np.full((len(self._all), space.nodes), np.nan)
+            return State(x, space, nothing, x[:0], np.nan * x, x[:0])
         of_terms, of_samples = self.factors(space)
         found = space.terms(x[None], self._all)
         terms = found[0, :, : space.nodes] * of_terms[:, None]

@@ -15,7 +15,7 @@ from .domain import Pole
 from .probes import EDGE_PROBES, Probes
 
 _ZOOM = np.linspace(0, 1, 33)
-_MAX_CANDIDATES, _NOISE_FACTOR = 512, 100
+_MAX_CANDIDATES, _NOISE_FACTOR, _PROMINENCE = 512, 100, 30
 # Toward a pole the equations' differences about double with each halving of the distance. Noise
 # does not keep that up over this many halvings.
 _OCTAVES, _GROWTH = 2.0 ** np.arange(7), 1.8
@@ -68,7 +68,7 @@ def _typed_poles(probes: Probes) -> list[tuple[Pole, float]]:
     denominators = posed.denominators(probes.times, probes.terms, constants)
     poles = []
     for index, row in enumerate(denominators):
-        if not (row > 0).any() or not (row < 0).any():
+        if Pole(index) in probes.guarded or not (row > 0).any() or not (row < 0).any():
             continue
         crossings = []
         for sheet in probes.sheets:
@@ -104,7 +104,9 @@ def _spikes(probes: Probes, noise: Array) -> tuple[Indices, Indices, Array, Arra
         peaks[:, :, : EDGE_PROBES // 2] = peaks[:, :, -EDGE_PROBES // 2 :] = False
         if peaks.any():
             peaks &= (inner >= heights[:, :, :-2]) & (inner > heights[:, :, 2:])
-            peaks &= inner > 2 * np.nanmean(heights, axis=2, keepdims=True)
+            # Noise, which the equations' own rounding may make at any level, has no lone peaks.
+            usual = np.sort(heights[:, :, EDGE_PROBES:-EDGE_PROBES], axis=2)
+            peaks &= inner > _PROMINENCE * usual[:, :, usual.shape[2] // 2, None]
         equations, rows, places = peaks.nonzero()
         bracket = sheet.shares[places + 1], sheet.shares[places + 5]
         found.append((equations, sheet.panels[rows], *bracket, inner[peaks]))

@@ -50,6 +50,9 @@ class MemorySpace(Space):
         self.integrals = [dict(zip(distinct, matrices, strict=True)) for matrices in by_block]
         x = self._targets.x
         self.taylor = [taylor_matrix(self.counts[field], order, x) for field, order in layout.terms]
+        # On a narrow panel v may be huge and still do little. Pivoting must see what it does.
+        reach = np.minimum([order or 1 for order in layout.orders], 1)
+        self.v_units = (mesh.widths[:, None] ** -reach).repeat(p, axis=0).ravel()
         self.sample_rows = np.array([self._sample_row(*sample) for sample in layout.samples])
 
     def terms(self, x: Array, which: Sequence[int], sizes: bool = False) -> Array:
@@ -169,6 +172,7 @@ class _March:
             self._add_own(index, matrix[:n, k:])
             if not block.merge:
                 matrix[n:, :k], matrix[n:, k:] = basis.conditions, rows[:, own]
+            matrix[:, k:] *= space.v_units[own]
             lu, swaps, _ = getrf(matrix.T, overwrite_a=True)
             order = list(range(k + n))
             for first, second in enumerate(swaps.tolist()):
@@ -178,6 +182,7 @@ class _March:
                 lu, below = np.asfortranarray(lu[:n]), lu[n:]
                 null[order[:n]] = -trtrs(lu, below.T, lower=1, trans=1, unitdiag=1)[0]
                 null[order[n:]] = np.eye(k)
+                null[k:] *= space.v_units[own, None]
             self._steps.append(_Step(basis, lu, np.array(order), null))
             if block.merge:
                 basis = self._advanced(block, basis.mixed(null[:k]), null[k:])
@@ -196,6 +201,7 @@ class _March:
             part = np.zeros((len(step.order), len(right_sides)), dtype=sides.dtype)
             unswapped = np.arange(len(side), dtype=np.int32)
             part[step.order[: len(side)]] = self._getrs(step.lu, unswapped, side, trans=1)[0]
+            part[k:] *= space.v_units[self._unknowns(block), None]
             parts.append(part)
             if block.merge:
                 moved = particular + step.basis.mixed(part[:k])

@@ -1,4 +1,4 @@
-"""Newton's method on the collocation equations, in two forms.
+"""Newton's method on the collocation equations, in three forms.
 
 The damped one uses Deuflhard's natural monotonicity test. The limited one is for solutions that
 run along the edge of the equations' domain, where any shared damping factor is tiny: it takes full
@@ -17,18 +17,20 @@ from .domain import Domain
 from .equations import Equations, Linearisation, State
 from .units import own_sizes
 
-_MAX_ITERATIONS, _MAX_LIMITED_ITERATIONS = 80, 150
+_MAX_ITERATIONS, _MAX_LIMITED_ITERATIONS, _MAX_BOLD_ITERATIONS = 80, 150, 150
 _MIN_DAMPING = 2.0**-20
 # While steps shrink this fast, the factored Jacobian is kept.
 _FAST_CONTRACTION = 0.02
-# A stalled iteration has met round-off, not an obstacle, if its residual is within this factor
-# of the rounding errors that we know of, or its step is this small.
+# A stalled iteration has met round-off, not an obstacle, if its step is within this factor
+# of what the rounding errors that we know of do, or is this small.
 _NOISE_FACTOR, _STALLED_STEP = 1e3, 1e-8
 # A function that a step shrinks by this factor is what round-off leaves of zero.
 _COLLAPSE = 1e-11
 # Steps in a row that the domain's edge cuts short before the damped form gives up.
 _MAX_BLOCKED = 6
 _TOWARD_EDGE = 0.9
+# Over the size of the iterate: a bold step, and one that shows a solution to be near.
+_BOLD_STEP, _BOLD_ARRIVAL = 0.4, 1e-3
 
 UNDEFINED, BLOCKED, SINGULAR, STALLED = "undefined", "blocked", "singular", "stalled"
 
@@ -92,9 +94,12 @@ def damped_newton(
                 trial, contraction = state, 1.0
                 break
             if damping == 1 and inside(trial):
-                noise = _NOISE_FACTOR * equations.noise(state, linearisation.partials)
-                if size <= _STALLED_STEP or (abs(state.residual) <= noise).all():
+                noise = equations.noise(state, linearisation.partials)
+                blur = equations.sizes(state.space, linearisation.solve(noise[None])[0])
+                if size <= max(_STALLED_STEP, _NOISE_FACTOR * (blur * weights).max()):
                     return converged(state, step)
+                if equations.posed.linear:
+                    return Iterate(state, residuals, SINGULAR)
             failure = STALLED if inside(trial) else BLOCKED
             damping /= 2 if damping > 0.1 else 4
             if damping < _MIN_DAMPING:
@@ -154,11 +159,39 @@ def limited_newton(
         # Beside a pole steps are small however far the solution is, but the residual still falls.
         settled = pinned <= math.sqrt(tol) or abs(pinned - earlier) <= 0.01 * pinned
         if size <= tol and settled:
+            gaps = abs(aim.terms - anchor) @ weights / (abs(aim.terms) @ weights)
+            pinned = max(pinned, float(np.nan_to_num(gaps).max()))
             return Iterate(state, residuals, None, linearisation, step, pinned)
         if not may_go_on():
             break
         x, earlier = x + step, pinned
     return Iterate(state, residuals, BLOCKED)
+
+
+def bold_newton(
+    equations: Equations, state: State, domain: Domain, may_go_on: Callable[[], bool]
+) -> State | None:
+    """A start for the damped form, by steps of bounded length that need not make progress.
+
+    They pass the places where the Jacobian is singular, at which damping comes to a halt.
+    """
+    for iteration in range(_MAX_BOLD_ITERATIONS):
+        linearisation = equations.linearise(state)
+        step = linearisation.solve(-state.residual[None])[0]
+        before, change = (
+            own_sizes(state.space, sizes)
+            for sizes in (state.sizes, equations.sizes(state.space, step))
+        )
+        size = float((change / np.maximum(before, linearisation.units.balanced)).max())
+        if size <= _BOLD_ARRIVAL:
+            return state
+        # Lengths that never repeat keep the steps out of cycles.
+        length = _BOLD_STEP * (0.5 + iteration * math.sqrt(2) % 1)
+        state = equations.state(state.x + min(1, length / size) * step)
+        sides = domain.on_its_side(equations.times, state.terms, state.constants)
+        if not (state.defined and sides.all() and may_go_on()):
+            break
+    return None
 
 
 def _weights(state: State, linearisation: Linearisation, step_sizes: Array) -> Array:

@@ -42,6 +42,7 @@ class Probes:
 
     def __init__(self, equations: Equations, state: State, domain: Domain) -> None:
         self.equations, self.state, mesh = equations, state, equations.mesh
+        self.guarded = domain.poles
         self._by_panel = state.terms.reshape(len(state.terms), mesh.panels, mesh.points)
         kinds = np.searchsorted(_WIDEST, mesh.widths)
         self.sheets: list[Sheet] = []

@@ -86,6 +86,18 @@ class Result:
     def estimate(self) -> float:
         return math.inf if self.errors is None else self.assessment.as_stated(self.errors)
 
+    def change_from(self, earlier: Piecewise) -> Array:
+        """The largest, in each function and parameter."""
+        state, equations = self.iterate.state, self.equations
+        before = equations.space_at(earlier.constants)
+        if before.layout == state.space.layout:
+            parts = equations.outputs(state.space, (state.x - state.space.pack(earlier))[None])
+        else:  # a solved order has moved
+            old = equations.outputs(before, before.pack(earlier)[None])
+            new = equations.outputs(state.space, state.x[None])
+            parts = new[0] - old[0], new[1] - old[1]
+        return np.append(abs(parts[0]).max(axis=2), abs(parts[1]))
+
 
 class PoleCrossed(Refusal):
     def __init__(self, result: Result, poles: list[tuple[Pole, float]]) -> None:
@@ -101,7 +113,7 @@ class Refinement:
     ) -> None:
         self.posed, self.tol, self._spaces, self._effort = posed, tol, spaces, effort
         self.domain = Domain(posed, tuple(poles))
-        self.limited = bool(self.domain.poles)
+        self.limited, self.may_limit = bool(self.domain.poles), True
         self._memory = has_memory(posed)
         self._splitter = Splitter(self._memory)
         self._latest: Result | None = None
@@ -172,7 +184,7 @@ class Refinement:
             if error < best / 2:
                 best, panels_then = error, mesh.panels
             # A small error that far more panels do not reduce is noise in the equations.
-            noisy = error < 1e-5 and mesh.panels > max(300, 8 * panels_then)
+            noisy = (error < 1e-5 or self.limited) and mesh.panels > max(300, 8 * panels_then)
             noisy |= mesh.panels > 300 and result.assessment.sizes.max() < 1e-17 < error
             if noisy or not self._may_take(finer, mesh):
                 return result, True
@@ -183,22 +195,14 @@ class Refinement:
         if self._memory:
             mesh = mesh.graded_after(mesh.at_origin.nonzero()[0], 1)
         fine = self._solve_on(replace(mesh, points=POINTS + _MORE_POINTS), closely=True)
-        state, equations = fine.iterate.state, fine.equations
-        if state.space.layout == coarse.iterate.state.space.layout:
-            parts = equations.outputs(state.space, (state.x - state.space.pack(coarse.curve))[None])
-        else:  # a solved order has moved
-            before = self._spaces.of(self.posed, equations.mesh, coarse.curve.constants)
-            old = equations.outputs(before, before.pack(coarse.curve)[None])
-            new = equations.outputs(state.space, state.x[None])
-            parts = new[0] - old[0], new[1] - old[1]
-        change = np.append(abs(parts[0]).max(axis=2), abs(parts[1]))
-        return replace(fine, errors=change + fine.assessment.discretization + fine.assessment.floor)
+        errors = fine.change_from(coarse.curve) + fine.assessment.discretization
+        return replace(fine, errors=errors + fine.assessment.floor)
 
     def _last_resort(self, fine: Result, suspect: bool, stuck: bool) -> Result:
         """Relative accuracy is out of reach, but tol as stated may hold for a small solution."""
         assert fine.errors is not None
         equations, state, assessment = fine.equations, fine.iterate.state, fine.assessment
-        unbounded = refusals.unbounded_coefficient(equations, fine.iterate, assessment)
+        unbounded = _singular_end(fine)
         meaningful = assessment.relative(fine.errors) <= 1e-3 or fine.errors.max() <= 1e-16
         if stuck and unbounded:
             message = unbounded
@@ -212,7 +216,7 @@ class Refinement:
             estimate = fine.estimate if meaningful else math.inf
             message = refusals.out_of_reach(equations, assessment, self.tol, estimate)
             raise Refusal(message, fine.curve, fine.residuals, estimate)
-        raise Refusal(message, fine.curve, fine.residuals)
+        raise Refusal(message, fine.curve, fine.residuals, final=message is unbounded)
 
     def _solve_on(self, mesh: Mesh, closely: bool) -> Result:
         self._rounds += 1
@@ -226,16 +230,12 @@ class Refinement:
         if state.defined:
             self.posed.check_partials(equations.times, state.terms)
         if iterate.failure:
-            message = refusals.newton_failed(equations, iterate)
-            if self._latest and self._latest.equations.posed is self.posed:
-                latest = self._latest
-                message = (
-                    refusals.unbounded_coefficient(
-                        latest.equations, latest.iterate, latest.assessment
-                    )
-                    or message
-                )
-            raise Refusal(message, state.space.unpack(state.x), residuals, failure=iterate.failure)
+            latest = self._latest
+            unbounded = latest and latest.equations.posed is self.posed and _singular_end(latest)
+            message, curve = refusals.newton_failed(equations, iterate), state.space.unpack(state.x)
+            raise Refusal(
+                unbounded or message, curve, residuals, math.inf, iterate.failure, bool(unbounded)
+            )
         probes = Probes(equations, state, self.domain)
         result = Result(equations, iterate, assess(equations, iterate, probes), residuals)
         if not math.isfinite(result.discretization + result.floor):
@@ -258,6 +258,9 @@ class Refinement:
         for x in chain(warm, self._starts(equations)):
             state = equations.state(x)
             if warm and x is warm[0] and self._latest and (self.limited or not state.defined):
+                if not (self.may_limit or self.limited):
+                    failures.append(Iterate(state, [math.inf], BLOCKED))
+                    continue
                 anchor, domain = self._nearest_terms(equations), self.domain
                 if not domain.holds(equations.times, anchor, state.constants).all():
                     failures.append(Iterate(replace(state, terms=anchor), [math.inf], UNDEFINED))
@@ -273,7 +276,7 @@ class Refinement:
                     self.domain = domain
                     return iterate
                 failures.append(iterate)
-                if iterate.failure != BLOCKED:
+                if iterate.failure != BLOCKED or not (self.may_limit or self.limited):
                     continue
             iterate = limited_newton(equations, x, anchor, domain, 100 * tol, may_go_on)
             if iterate.failure is None:
@@ -322,14 +325,8 @@ class Refinement:
             levels = max(3, round(-math.log(width, 4)))
             deeper = graded_cuts(mesh, panel, toward, levels)
             if width < _THINNEST_LAYER or mesh.with_edges(deeper).panels == mesh.panels:
-                message = refusals.unbounded_coefficient(
-                    result.equations, iterate, result.assessment
-                )
-                raise Refusal(
-                    message or refusals.thin_layer(self.posed, toward),
-                    result.curve,
-                    result.residuals,
-                )
+                message = _singular_end(result) or refusals.thin_layer(self.posed, toward)
+                raise Refusal(message, result.curve, result.residuals, final=True)
             if inside:
                 cuts.append(deeper)
         return np.concatenate(cuts)
@@ -337,6 +334,13 @@ class Refinement:
     def _may_take(self, finer: Mesh, mesh: Mesh) -> bool:
         fits = finer.panels <= max_panels(self.posed)
         return fits and finer.panels > mesh.panels and self._rounds < _MAX_ROUNDS
+
+
+def _singular_end(result: Result) -> str | None:
+    """The message if the mesh has been driven into an end where a coefficient blows up."""
+    if result.curve.mesh.widths[[0, -1]].min() > 1e-9:
+        return None
+    return refusals.singular_end(result.equations, result.iterate.state, 1e-3)
 
 
 def max_panels(posed: Posed) -> int:

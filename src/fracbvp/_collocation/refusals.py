@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
 from .._model.equation import COMPLEX_VALUE
 from .._model.posed import Posed
 from . import newton
-from .equations import Equations, State
-from .indicators import Assessment, panel_means
+from .equations import Equations, State, times_at
+from .indicators import Assessment
+from .mesh import Points
 from .piecewise import Piecewise
 
 SINGULAR = (
@@ -17,30 +20,29 @@ SINGULAR = (
     "eigenvalue or when the conditions leave the solution undetermined. Check the conditions and "
     "parameters, or give a guess if the problem is nonlinear."
 )
+# Shares of the interval, at which a singular coefficient has left any layer behind.
+_NEAR_AN_END = np.array([1e-8, 1e-12])
 
 
-class Refusal(Exception):  # noqa: N818
+@dataclass(eq=False)
+class Refusal(Exception):
     """One way to an answer has ended. A finite estimate means that only tol was missed."""
 
-    def __init__(
-        self,
-        message: str,
-        curve: Piecewise,
-        residuals: Sequence[float],
-        estimate: float = math.inf,
-        failure: str | None = None,
-    ) -> None:
-        super().__init__(message)
-        self.curve, self.residuals, self.estimate, self.failure = (
-            curve,
-            residuals,
-            estimate,
-            failure,
-        )
+    message: str
+    curve: Piecewise
+    residuals: Sequence[float]
+    estimate: float = math.inf
+    failure: str | None = None  # of Newton's method
+    final: bool = False  # the cause lies in the problem, so no other start can help
+
+    def __str__(self) -> str:
+        return self.message
 
 
 def newton_failed(equations: Equations, iterate: newton.Iterate) -> str:
     posed, state = equations.posed, iterate.state
+    if iterate.failure != newton.UNDEFINED and (message := singular_end(equations, state, 0.99)):
+        return message
     if iterate.failure == newton.SINGULAR:
         return SINGULAR
     if iterate.failure == newton.BLOCKED:
@@ -68,8 +70,9 @@ def pole(posed: Posed, t: float) -> str:
     )
 
 
-def leaves_domain(equations: Equations, state: State) -> str:
-    worst = abs(state.space.leading(state.residual)).max(axis=2).argmax()
+def leaves_domain(equations: Equations, state: State, worst: int | None = None) -> str:
+    if worst is None:
+        worst = int(abs(state.space.leading(state.residual)).max(axis=2).argmax())
     return (
         f"near t = {equations.times.t[worst]:.3g} the solution would have to pass where "
         f"{_no_value(equations.posed)}. There may be no solution."
@@ -78,33 +81,39 @@ def leaves_domain(equations: Equations, state: State) -> str:
 
 def thin_layer(posed: Posed, toward: int) -> str:
     return (
-        f"a condition at t = {posed.interval[toward > 0]:g} is met only in a layer that thins "
-        f"with the mesh, so there is no solution: {posed.subject} is too singular there to allow it."
+        f"a condition at t = {posed.interval[toward > 0]:g} is met only in a layer that thins with "
+        f"the mesh, so there is no solution: {posed.subject} is too singular there to allow it."
     )
 
 
-def unbounded_coefficient(
-    equations: Equations, iterate: newton.Iterate, assessment: Assessment
-) -> str | None:
-    """The message if the mesh has been driven into an end where a coefficient blows up."""
-    posed, mesh, space = equations.posed, equations.mesh, iterate.state.space
-    assert iterate.linearisation
-    for panel in (0, -1):
-        width = mesh.widths[panel]
-        if width < 1e-9 and width * assessment.rates[panel] > 1e-3:
-            strengths = panel_means(space, abs(iterate.linearisation.partials.terms))[:, :, panel]
-            terms = space.layout.terms[space.fields :]
-            betas = np.array([space.layout.orders[field] - order for field, order in terms])
-            field, order = terms[
-                int((strengths[:, space.fields :] * width**betas).max(axis=0).argmax())
-            ]
-            name = derivative_name(posed.names[min(field, len(posed.names) - 1)], order)
-            return (
-                f"the coefficient of {name} is singular (unbounded, like a 1/t term) at t = "
-                f"{posed.interval[panel]:g}, and no solution meets the conditions there. Such a "
-                "point allows only some conditions: the centre of a sphere takes y' = 0, not a "
-                "value of y."
-            )
+def singular_end(equations: Equations, state: State, least: float) -> str | None:
+    """The message if a coefficient grows like ``least``/t at an end, and its term is not held at 0.
+
+    At such a point the equation itself sets one of the conditions.
+    """
+    posed, space, (a, b) = equations.posed, state.space, equations.posed.interval
+    factors, fields = equations.factors(space)[0], space.fields
+    betas = np.array([space.layout.orders[field] - order for field, order in space.layout.terms])
+    conditions = posed.condition_partials(state.samples, state.constants)
+    at_zero = posed.conditions(0 * state.samples, state.constants)
+    alone = conditions[((conditions != 0).sum(axis=1) == 1) & (at_zero == 0)].any(axis=0)
+    held = list(compress(space.layout.samples, alone))
+    for end, node in ((0, 0), (1, -1)):
+        times = times_at(posed.interval, Points.at(abs(end - _NEAR_AN_END)))
+        terms = state.terms[:, node, None].repeat(len(_NEAR_AN_END), axis=1)
+        partials = abs(posed.equation_partials(times, terms, state.constants))
+        partials = partials[:, : len(betas)] * factors[:, None]
+        shares = partials / partials[:, :fields].max(axis=1, keepdims=True)
+        strengths = np.nan_to_num(shares * _NEAR_AN_END ** betas[:, None]).max(axis=0).min(axis=1)
+        for (field, order), beta, strength in zip(space.layout.terms, betas, strengths, strict=True):
+            if beta and strength >= least and (field, order, end) not in held:
+                name = derivative_name(posed.names[min(field, len(posed.names) - 1)], order)
+                return (
+                    f"the coefficient of {name} is singular (unbounded, like a 1/t term) at t = "
+                    f"{(a, b)[end]:g}, and no solution meets the conditions there. Such a point "
+                    "allows only some conditions: the centre of a sphere takes y' = 0, not a "
+                    "value of y."
+                )
     return None
 
 
@@ -115,7 +124,8 @@ def out_of_reach(equations: Equations, assessment: Assessment, tol: float, estim
         missed += f"; the error is about {estimate:.1e}"
         advice = f" Try tol = {10.0 ** math.ceil(math.log10(2 * estimate)):g}."
     if assessment.relative(assessment.floor) > assessment.relative(assessment.discretization):
-        return f"{missed}. Round-off limits it: tol is too tight, or the problem nearly singular.{advice}"
+        cause = "Round-off limits it: tol is too tight, or the problem nearly singular."
+        return f"{missed}. {cause}{advice}"
     worst = int(assessment.by_panel.argmax())
     t, width = a + (b - a) * mesh.edges[worst], mesh.widths[worst]
     if width > 1e4 * mesh.min_width(mesh.edges[worst + 1]):
@@ -138,8 +148,14 @@ def halted(posed: Posed, x: float, growth: float, crowded: bool) -> str:
     if growth > 1e6:
         return f"the solution blows up near {where}, so none exists on the whole interval."
     if crowded:
-        return f"the panels ran out at {where}: the solution oscillates too often. Shorten the interval."
-    return f"the solution cannot be continued past {where}: there {_no_value(posed)}, or no longer determines the highest derivative."
+        return (
+            f"the panels ran out at {where}: the solution oscillates too often. Shorten the "
+            "interval."
+        )
+    return (
+        f"the solution cannot be continued past {where}: there {_no_value(posed)}, or no longer "
+        "determines the highest derivative."
+    )
 
 
 def derivative_name(name: str, order: float) -> str:
