@@ -66,7 +66,7 @@ class Space(ABC):
 
     def links(self, x: Array, sizes: bool = False) -> Array:
         """The rows that hold between the unknowns, whatever the problem."""
-        return x[:0]
+        return np.zeros(0)
 
     def link_owners(self) -> Indices:
         return np.zeros(0, dtype=int)
