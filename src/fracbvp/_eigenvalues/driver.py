@@ -1,0 +1,147 @@
+"""``eigenvalues``: it checks the arguments, and turns the outcome into modes or an error."""
+
+from collections.abc import Sequence
+from numbers import Complex, Integral
+from typing import Any
+
+import numpy as np
+
+from .._checks import finite_number
+from .._collocation.answer import as_solution
+from .._collocation.driver import mesh_for
+from .._errors import InputError, shortened
+from .._model.linearity import check_eigenproblem
+from .._model.lowering import lowered
+from .._model.posed import Posed
+from .._model.solution import ConvergenceError
+from .._model.system import System, numeric_parameters, parameter_named
+from .._progress import QUIET, progress_line
+from .._solve import DEFAULT_TOL, MAX_TOL, checked_breakpoints, checked_tol
+from .._types import Array
+from .clusters import groups
+from .failures import Unreachable, shortfall
+from .frozen import Frozen
+from .functions import standard_basis
+from .modes import Modes
+from .refinement import ModeRefinement, Outcome
+
+MAX_COUNT = 300
+
+
+def eigenvalues(
+    system: System,
+    name: str,
+    *,
+    count: int = 5,
+    near: complex = 0,
+    tol: float | None = None,
+    breakpoints: Sequence[float] = (),
+) -> Modes:
+    """The values of a parameter at which a linear, homogeneous system has a solution other than 0.
+
+    Args:
+        system: the parameter must enter linearly, in its equations or its conditions.
+        name: the parameter's. Its value in the system is ignored.
+        count: how many, from 1 to 300. A double value counts twice. Fewer come back only if there
+            are no more, as when the parameter stands in the conditions alone.
+        near: those nearest to this real or complex number are found. Of two that are equally
+            near, the one with the lower imaginary part, or else real part, comes first.
+        tol: the bound on each value's relative error, from 1e-14 to 0.1; by default 1e-10. For a
+            value at or near 0, it is relative to 1/100 of the distance to the next.
+        breakpoints: points around a feature of a Python function that is too narrow to be found.
+
+    Raises:
+        ValueError, TypeError: an argument is wrong, or the system has no eigenvalue.
+        ConvergenceError: not all the values could be confirmed. The message says which could.
+    """
+    if not isinstance(system, System):
+        raise TypeError(f"system must be a System, with named parameters, got {shortened(system)}")
+    if not isinstance(name, str):
+        raise TypeError(f"name must be a parameter's name, got {shortened(name)}")
+    count, near = _checked_count(count), _checked_near(near)
+    tol = DEFAULT_TOL if tol is None else checked_tol(tol)
+    inner = checked_breakpoints(breakpoints, system)
+    check_eigenproblem(system, name)
+    name = parameter_named(system, name)
+
+    with np.errstate(all="ignore"), progress_line(QUIET):
+        base = lowered(system, [name])
+        mesh = mesh_for(Frozen(base), inner).broadened(count // 2)
+        try:
+            outcome = ModeRefinement(base, near, count, tol).outcome(mesh)
+        except Unreachable as failure:
+            raise ConvergenceError(f"no eigenvalue was found: {failure}") from None
+        if not outcome.meets(tol):
+            values, errors = _settled(outcome)
+            message = shortfall(name, values.tolist(), errors.tolist(), count, tol, outcome.cause)
+            raise ConvergenceError(message)
+        if not outcome.modes:
+            raise InputError(
+                f"the system has no eigenvalue: whatever {name} is, only 0 solves it, as when all "
+                "the conditions are initial values"
+            )
+        return _as_modes(system, base, outcome)
+
+
+def _checked_count(count: Any) -> int:
+    if isinstance(count, bool) or not isinstance(count, Integral):
+        raise TypeError(f"count must be an integer, got {shortened(count)}")
+    if not 1 <= int(count) <= MAX_COUNT:
+        raise ValueError(f"count must lie between 1 and {MAX_COUNT}, got {count}")
+    return int(count)
+
+
+def _checked_near(near: Any) -> complex:
+    """A float if it is real, which keeps the search in real arithmetic."""
+    if isinstance(near, np.ndarray) and near.ndim == 0:
+        near = near.item()
+    if isinstance(near, bool) or not isinstance(near, Complex):
+        raise TypeError(f"near must be a real or complex number, got {shortened(near)}")
+    real, imag = finite_number("near", near.real), finite_number("near", near.imag)
+    return complex(real, imag) if imag else real
+
+
+def _settled(outcome: Outcome) -> tuple[Array, Array]:
+    """The values, and their relative errors.
+
+    Values that agree within their errors become one, and a part that is 0 within them becomes 0.
+    """
+    values = np.array([mode.value for mode in outcome.modes], dtype=complex)
+    errors = np.array([mode.error for mode in outcome.modes])
+    scales = np.array([mode.scale for mode in outcome.modes])
+    blurs = np.where(errors <= MAX_TOL * scales, errors, 0)
+    for members in groups(values, blurs):
+        mean, blur = values[members].mean(), blurs[members].max()
+        parts = [part if abs(part) > blur else 0 for part in (mean.real, mean.imag)]
+        values[members] = complex(*parts)
+    return values if values.imag.any() else values.real.copy(), errors / scales
+
+
+def _as_modes(system: System, base: Posed, outcome: Outcome) -> Modes:
+    name, (a, b), space = base.parameters[0], system.interval, outcome.space
+    values, errors = _settled(outcome)
+    functions = {}
+    for members in groups(values, np.zeros(len(values))):
+        value, modes = values[members[0]].item(), [outcome.modes[index] for index in members]
+        basis = standard_basis(space, np.array([m.x for m in modes]), b - a, real=not value.imag)
+        estimate = max(mode.function_error for mode in modes)
+        for index, x in zip(members, basis, strict=True):
+            functions[index] = as_solution(system, Frozen(base), space.unpack(x), [], estimate)
+            functions[index].parameters = _parameters_at(system, name, value)
+    return Modes(name, values, [functions[k] for k in range(len(values))], float(errors.max()))
+
+
+def _parameters_at(system: System, name: str, value: complex) -> dict[str, Any]:
+    """Those that depend on the eigenvalue do so linearly, or are not used."""
+
+    def at(real: float) -> dict[str, float]:
+        return numeric_parameters(system, {name: real})
+
+    try:
+        found: dict[str, Any] = at(value.real)
+        for other, moved in at(value.real + value.imag).items():
+            if moved != found[other]:
+                found[other] += 1j * (moved - found[other])
+    except ValueError:
+        found = {}
+    return found | {name: value if value.imag else value.real}

@@ -1,0 +1,83 @@
+"""Why there are no eigenvalues to give, in the user's terms."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._collocation.equations import Equations, State
+from .._solve import MAX_TOL
+from .modes import listed
+
+NO_MORE = "The rest change with the mesh: the problem may have no more, or be too far from normal."
+
+
+class Unreachable(Exception):
+    """No value can be given."""
+
+
+def undefined(equations: Equations, state: State) -> Unreachable:
+    bad = ~np.isfinite(state.space.leading(state.residual)).all(axis=2).ravel()
+    where = f"at t = {equations.times.t[bad][0]:.6g}" if bad.any() else "in a condition"
+    return Unreachable(
+        f"a coefficient is NaN or infinite {where}{equations.posed.undefined_note()}."
+    )
+
+
+def singular() -> Unreachable:
+    return Unreachable(
+        "the problem is singular at every value tried, or its solutions overflow. Check that the "
+        "conditions are independent: if not, every number is an eigenvalue."
+    )
+
+
+def crowded() -> Unreachable:
+    return Unreachable(
+        "seen from near, the values lie too close together to be told apart. Move near closer to "
+        "them. If that does not help, the spectrum is continuous there."
+    )
+
+
+def too_far_out(near: complex, unit: float) -> Unreachable:
+    return Unreachable(
+        f"near = {listed([near], 3)} is too far out to be resolved: the coefficients suggest "
+        f"values of about {unit:.0e} and up."
+    )
+
+
+def unresolved(panels: int, t: float) -> str:
+    return (
+        f"{panels} panels do not resolve the functions, least of all near t = {t:.6g}: they "
+        "oscillate too often or are too singular, or the spectrum is continuous."
+    )
+
+
+def shortfall(
+    name: str,
+    values: Sequence[complex],
+    errors: Sequence[float],
+    count: int,
+    tol: float,
+    cause: str,
+) -> str:
+    """Of the nearest values that were found, with their relative errors."""
+    good = [value for value, error in zip(values, errors, strict=True) if error <= tol]
+    text = f"{len(good) or 'none'} of the {count} nearest could be confirmed to tol = {tol:g}"
+    text += f": {name} = {listed(good)}." if good else "."
+    rough = [(v, e) for v, e in zip(values, errors, strict=True) if tol < e <= MAX_TOL / 10]
+    worst = max((error for _, error in rough), default=0.0)
+    if rough:
+        digits = max(2, int(-math.log10(worst)))
+        text += f" With errors up to {worst:.0e}: {listed([v for v, _ in rough], digits)}."
+    text += " " + (
+        cause
+        or "Round-off limits them: tol is too tight, two values nearly share one function, or the "
+        "problem is far from normal."
+    )
+    advice = []
+    if rough and len(good) + len(rough) == len(values):
+        advice.append(f"tol = {10.0 ** math.ceil(math.log10(3 * worst)):g}")
+        advice[0] += f" and count = {len(values)}" * (len(values) < count)
+    if leading := next((k for k, error in enumerate(errors) if not error <= tol), len(errors)):
+        advice.append(f"count = {leading}")
+    return f"{text} Try {', or '.join(advice)}." if advice else text

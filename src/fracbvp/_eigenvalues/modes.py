@@ -1,0 +1,101 @@
+"""What ``eigenvalues`` returns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._model.solution import Solution, plot_points, variable_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# More functions than this hide each other, and more values than this fill the screen.
+_MAX_DRAWN, _MAX_LISTED = 5, 6
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Modes:
+    """Eigenvalues and their functions. ``eigenvalues`` makes these, users do not.
+
+    Attributes:
+        name: the parameter's.
+        values: the nearest first. They are floats if all are real.
+        functions: a solution for each value, complex if that is. The integral of its squared
+            modulus, summed over a system's functions, is 1.
+        error_estimate: the largest relative error of a value. Each function has its own.
+    """
+
+    name: str
+    values: NDArray[Any]
+    functions: list[Solution]
+    error_estimate: float
+
+    def plot(self, axes: "Sequence[Axes] | None" = None) -> "tuple[Axes, Axes]":
+        """Draw the spectrum and the first functions on a pair of axes, and return the pair."""
+        if axes is None:
+            import matplotlib.pyplot as plt
+
+            axes = plt.subplots(1, 2, figsize=(9, 3.8), layout="constrained")[1]
+        if np.shape(np.asarray(axes, dtype=object)) != (2,):
+            raise TypeError(f"axes must be a pair, as from plt.subplots(1, 2), got {axes!r}")
+        plane, curves = axes
+        plane.axhline(0, color="0.6", linewidth=0.6)
+        plane.plot(self.values.real, self.values.imag, "o", color="0.4", markerfacecolor="none")
+        plane.set(xlabel=f"Re {self.name}", ylabel=f"Im {self.name}")
+        plane.margins(0.1)
+        if np.isrealobj(self.values):
+            plane.set_yticks([0])
+
+        first = self.functions[0]
+        names, variable, drawn = first.names, variable_of(first.problem), self._drawn()
+        for colour, index in enumerate(drawn):
+            value, function = self.values[index], self.functions[index]
+            plane.plot(
+                value.real, value.imag, "o", color=f"C{colour}", markerfacecolor=f"C{colour}"
+            )
+            t = plot_points(function)
+            for place, name in enumerate(names):
+                y = function[name](t)
+                style: dict[str, Any] = {"color": f"C{colour}", "linestyle": _dashes(place)}
+                curves.plot(t, y.real, label=None if place else shown(value, 4), **style)
+                if value.imag:
+                    curves.plot(t, y.imag, alpha=0.35, **style)
+        for place, name in enumerate(names if len(names) > 1 else ()):
+            curves.plot([], [], color="0.3", linestyle=_dashes(place), label=name)
+        if self.values[drawn].imag.any():
+            curves.plot([], [], color="0.3", alpha=0.35, label="imaginary part")
+        curves.set(xlabel=variable, ylabel=", ".join(f"{name}({variable})" for name in names))
+        curves.legend(title=self.name, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+        return plane, curves
+
+    def _drawn(self) -> list[int]:
+        """Of two conjugate functions, one says it all."""
+        values = self.values
+        kept = [
+            k for k, value in enumerate(values) if value.imag >= 0 or value.conj() not in values
+        ]
+        return kept[:_MAX_DRAWN]
+
+    def __repr__(self) -> str:
+        return (
+            f"<Modes: {self.name} = {listed(self.values.tolist())}; "
+            f"error estimate {self.error_estimate:.1e}>"
+        )
+
+
+def shown(value: complex, digits: int = 10) -> str:
+    return f"{value.real:.{digits}g}" + (f"{value.imag:+.{digits}g}i" if value.imag else "")
+
+
+def listed(values: Sequence[complex], digits: int = 10) -> str:
+    texts = [shown(value, digits) for value in values]
+    if len(texts) > _MAX_LISTED:
+        texts[_MAX_LISTED - 2 :] = ["...", f"{texts[-1]} ({len(values)} values)"]
+    return ", ".join(texts)
+
+
+def _dashes(place: int) -> str:
+    return ("-", "--", "-.", ":")[place % 4]
