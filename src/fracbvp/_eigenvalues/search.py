@@ -40,7 +40,7 @@ class Search:
 
     def __init__(self, pencil: Pencil, near: complex, count: int, shift: complex) -> None:
         self._pencil, self._near, self._count, self.shift = pencil, near, count, shift
-        self._unit, self._moves = pencil.unit(), 0
+        self._unit, self._moves, self._corrections = pencil.unit(), 0, 0
         self.weights = pencil.mean_square_weights()
         self.forced = self._response()
 
@@ -63,7 +63,9 @@ class Search:
         state = equations.state(np.zeros(equations.space.size, dtype=type(self.shift)))
         if not state.defined:
             raise failures.undefined(equations, state)
-        forced = damped_newton(equations, state, Domain(equations.posed), 1e-8, lambda: True)
+        for _ in range(2):  # the second factors are in the units of the solution, not of 0
+            forced = damped_newton(equations, state, Domain(equations.posed), 1e-8, lambda: True)
+            state = forced.state
         if forced.last_step is not None:
             sizes = equations.sizes(equations.space, forced.last_step), forced.state.sizes
             if sizes[0].max() <= _SINGULAR * sizes[1].max():
@@ -112,6 +114,7 @@ class Search:
             sizes = np.sqrt(np.bincount(panels, squares)[panels] / lengths)
             self.weights = self.weights / np.maximum(sizes / sizes.max(), EPS)
             self.weights /= np.sqrt(self.weights.max()) * np.sqrt(self.weights.min())
+            self._corrections += 1
             if (again := self._largest(start)) is None:
                 break
             if again.converged and again.blur < min(best[0].blur / 10, _HOPELESS):
@@ -133,7 +136,13 @@ class Search:
         if np.iscomplexobj(parts) and not self.shift.imag:
             return self._solved(parts.real) + 1j * self._solved(parts.imag)
         assert self.forced.linearisation
-        return self.forced.linearisation.solve(self._pencil.spread(parts / self.weights))
+        solve, sides = self.forced.linearisation.solve, self._pencil.spread(parts / self.weights)
+        found = solve(sides)
+        # Small entries count under uneven weights, and each correction gives them more digits.
+        for _ in range(self._corrections):
+            equations = self._pencil.at(self.shift)
+            found += solve(sides - [equations.state(x).residual for x in found])
+        return found
 
     def _wanted(self, inverses: Array, blurs: Array) -> int:
         values, blurs = self._as_eigenvalues(inverses, blurs)
