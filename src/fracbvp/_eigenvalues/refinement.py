@@ -9,7 +9,14 @@ from scipy.optimize import linear_sum_assignment
 from .._collocation import refusals
 from .._collocation.equations import Spaces
 from .._collocation.mesh import Mesh
-from .._collocation.refinement import _MORE_POINTS, POINTS, Effort, Refinement, Result
+from .._collocation.refinement import (
+    _MORE_POINTS,
+    POINTS,
+    Effort,
+    Refinement,
+    Result,
+    _singular_end,
+)
 from .._collocation.space import Space
 from .._model.posed import Posed
 from .._progress import report
@@ -113,8 +120,7 @@ class ModeRefinement(Refinement):
 
     def _too_fine(self, result: Result) -> str:
         mesh, (a, b) = result.curve.mesh, self.posed.interval
-        cause = refusals.unbounded_coefficient(result.equations, result.iterate, result.assessment)
-        if cause:
+        if cause := _singular_end(result):
             raise failures.Unreachable(cause)
         t = a + (b - a) * mesh.edges[result.assessment.by_panel.argmax()]
         if self._survey.blind:

@@ -26,7 +26,7 @@ _TOGETHER, _MAX_BLUR = 1e-8, 1e-4
 # In the pencil's unit. Neighbours that are further off say nothing about a value's scale.
 _WIDEST_GAP = 100
 # Above the first relative blur other weights are tried. Above the second no gain can be seen yet.
-_SHARP, _HOPELESS, _MAX_REWEIGHTINGS = 1e-7, 1e-3, 12
+_SHARP, _HOPELESS, _MAX_REWEIGHTINGS = 1e-7, 1e-3, 4
 
 
 class Search:
@@ -114,7 +114,7 @@ class Search:
             sizes = np.sqrt(np.bincount(panels, squares)[panels] / lengths)
             self.weights = self.weights / np.maximum(sizes / sizes.max(), EPS)
             self.weights /= np.sqrt(self.weights.max()) * np.sqrt(self.weights.min())
-            self._corrections += 1
+            self._corrections += 2
             if (again := self._largest(start)) is None:
                 break
             if again.converged and again.blur < min(best[0].blur / 10, _HOPELESS):
