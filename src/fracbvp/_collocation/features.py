@@ -130,14 +130,15 @@ def _zoomed(
         values = values.reshape(len(values), *shares.shape)[equations, rows]
         differences = abs(np.diff(values, 4)) / 16
         place = differences.argmax(axis=1)
-        lasting = ~(differences[rows, place] < heights / 4) & np.isfinite(values[:, [0, -1]]).all(
-            axis=1
-        )
+        gaps = ~np.isfinite(values)
+        lasting = ~(differences[rows, place] < heights / 4) & ~gaps[:, [0, -1]].any(axis=1)
         resolution = mesh.resolution(mesh.edges[panels + 1]) / mesh.widths[panels]
-        last = high - low < 32 * resolution
+        hit = gaps.any(axis=1)  # the pole itself
+        last = hit | (high - low < 32 * resolution)
         if (ended := lasting & last).any():
-            step = abs(np.diff(values)).argmax(axis=1)
-            done.append((panels[ended], shares[rows, step][ended], shares[rows, step + 1][ended]))
+            first = np.where(hit, gaps.argmax(axis=1), abs(np.diff(values)).argmax(axis=1))
+            final = np.where(hit, len(_ZOOM) - 1 - gaps[:, ::-1].argmax(axis=1), first + 1)
+            done.append((panels[ended], shares[rows, first][ended], shares[rows, final][ended]))
         kept = lasting & ~last
         low, high = shares[rows, place][kept], shares[rows, place + 4][kept]
         equations, panels, heights = equations[kept], panels[kept], heights[kept]

@@ -156,7 +156,9 @@ def softened(posed: Posed, kinks: list[Kink], share: float) -> Posed:
     return posed
 
 
-def trespass(equations: Equations, state: State, kinks: list[Kink]) -> tuple[float, float, int]:
+def trespass(
+    posed: Posed, equations: Equations, state: State, kinks: list[Kink]
+) -> tuple[float, float, int]:
     """How far the iterate lies beyond the kinks, what share of the equations that bears, and where.
 
     A chord holds back a curve that the equations push across, so the distance alone can be small.
@@ -166,8 +168,9 @@ def trespass(equations: Equations, state: State, kinks: list[Kink]) -> tuple[flo
         depth = np.maximum(kink.side * (kink.level - clamped[kink.term]), 0)
         clamped[kink.term] = np.where(depth > 0, kink.level, clamped[kink.term])
         beyond = np.maximum(beyond, depth / kink.size)
-    posed, weights = equations.posed, equations.mesh.weights
-    unmet = abs(posed.equations(equations.times, clamped, state.constants)) @ (weights * (beyond > 0))
+    weights = equations.mesh.weights
+    unmet = abs(posed.equations(equations.times, clamped, state.constants))
+    unmet = unmet @ (weights * (beyond > 0))
     clamped[: state.space.fields] = 0
     whole = abs(posed.equations(equations.times, clamped, state.constants)) @ weights
     borne = np.nan_to_num(unmet / np.maximum(whole, unmet)).max()

@@ -20,7 +20,7 @@ _MAX_ITERATIONS, _MAX_GROWTH, _MAX_GRADING = 10, 2.5, 3.0
 _MERGE_EVERY = 6
 
 
-class Halted(Exception):  # noqa: N818
+class Halted(Exception):
     """The march could not pass ``x``; ``growth`` is how much the solution had grown by then."""
 
     def __init__(self, x: float, growth: float, crowded: bool = False) -> None:
@@ -35,7 +35,7 @@ def is_initial_value_problem(posed: Posed) -> bool:
 
 
 def marched(posed: Posed, taylor: list[Array], mesh: Mesh, goal: float, limit: int) -> Piecewise:
-    """From these Taylor coefficients, on at most ``limit`` panels and through the mesh's origins."""
+    """From these Taylor coefficients, through the mesh's origins, on at most ``limit`` panels."""
     front = _Front(posed, taylor, mesh.points)
     stops = [*mesh.origins[1:].tolist(), 1.0]
     edges, panels = [0.0], []
@@ -49,7 +49,7 @@ def marched(posed: Posed, taylor: list[Array], mesh: Mesh, goal: float, limit: i
         if not error <= goal and (v is None or width > 4 * narrowest):
             if width <= 4 * narrowest:
                 raise Halted(left, front.size / (first_size or 1))
-            # After an origin the error falls like a low power of the width, elsewhere like a high one.
+            # The error falls like a high power of the width, but after an origin like a low one.
             power = 1 / (2 if left == origin and front.memory else mesh.points)
             shrink = 0.25 if v is None else np.clip(0.8 * (goal / error) ** power, 1e-4, 0.7)
             width = max(width * shrink, 2 * narrowest)

@@ -1,4 +1,4 @@
-"""Newton's method on the collocation equations, in three forms.
+"""Newton's method on the collocation equations, in two forms.
 
 The damped one uses Deuflhard's natural monotonicity test. The limited one is for solutions that
 run along the edge of the equations' domain, where any shared damping factor is tiny: it takes full
@@ -17,7 +17,7 @@ from .domain import Domain
 from .equations import Equations, Linearisation, State
 from .units import own_sizes
 
-_MAX_ITERATIONS, _MAX_LIMITED_ITERATIONS, _MAX_BOLD_ITERATIONS = 80, 150, 150
+_MAX_ITERATIONS, _MAX_LIMITED_ITERATIONS = 80, 150
 _MIN_DAMPING = 2.0**-20
 # While steps shrink this fast, the factored Jacobian is kept.
 _FAST_CONTRACTION = 0.02
@@ -29,8 +29,6 @@ _COLLAPSE = 1e-11
 # Steps in a row that the domain's edge cuts short before the damped form gives up.
 _MAX_BLOCKED = 6
 _TOWARD_EDGE = 0.9
-# Over the size of the iterate: a bold step, and one that shows a solution to be near.
-_BOLD_STEP, _BOLD_ARRIVAL = 0.4, 1e-3
 
 UNDEFINED, BLOCKED, SINGULAR, STALLED = "undefined", "blocked", "singular", "stalled"
 
@@ -166,32 +164,6 @@ def limited_newton(
             break
         x, earlier = x + step, pinned
     return Iterate(state, residuals, BLOCKED)
-
-
-def bold_newton(
-    equations: Equations, state: State, domain: Domain, may_go_on: Callable[[], bool]
-) -> State | None:
-    """A start for the damped form, by steps of bounded length that need not make progress.
-
-    They pass the places where the Jacobian is singular, at which damping comes to a halt.
-    """
-    for iteration in range(_MAX_BOLD_ITERATIONS):
-        linearisation = equations.linearise(state)
-        step = linearisation.solve(-state.residual[None])[0]
-        before, change = (
-            own_sizes(state.space, sizes)
-            for sizes in (state.sizes, equations.sizes(state.space, step))
-        )
-        size = float((change / np.maximum(before, linearisation.units.balanced)).max())
-        if size <= _BOLD_ARRIVAL:
-            return state
-        # Lengths that never repeat keep the steps out of cycles.
-        length = _BOLD_STEP * (0.5 + iteration * math.sqrt(2) % 1)
-        state = equations.state(state.x + min(1, length / size) * step)
-        sides = domain.on_its_side(equations.times, state.terms, state.constants)
-        if not (state.defined and sides.all() and may_go_on()):
-            break
-    return None
 
 
 def _weights(state: State, linearisation: Linearisation, step_sizes: Array) -> Array:

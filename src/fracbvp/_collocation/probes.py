@@ -67,7 +67,7 @@ class Probes:
             self._mend((~inside).nonzero()[0], domain)
 
     def defects(self) -> Array:
-        """The mean size of each equation over each panel: at its left edge, inside, at its right."""
+        """The mean size of each equation on each panel: at its left edge, inside, at its right."""
         found = np.empty((3, len(self._defects), self.equations.mesh.panels))
         for sheet in self.sheets:
             sizes = abs(self._defects[:, sheet.part]).reshape(found.shape[1], len(sheet.panels), -1)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain
 
 import numpy as np
@@ -111,7 +111,7 @@ class Refinement:
     def __init__(
         self, posed: Posed, tol: float, spaces: Spaces, effort: Effort, poles: Iterable[Pole] = ()
     ) -> None:
-        self.posed, self.tol, self._spaces, self._effort = posed, tol, spaces, effort
+        self.posed, self.tol, self._spaces, self.effort = posed, tol, spaces, effort
         self.domain = Domain(posed, tuple(poles))
         self.limited, self.may_limit = bool(self.domain.poles), True
         self._memory = has_memory(posed)
@@ -223,7 +223,7 @@ class Refinement:
         report(f"collocation on {mesh.panels} panels")
         constants = self._curve.constants if self._curve else np.array(self.posed.constants)
         equations = Equations(self.posed, mesh, self._spaces, constants)
-        self._effort.spend(equations, 2)
+        self.effort.spend(equations, 2)
         iterate = self._best_iterate(equations)
         state = iterate.state
         residuals = (self._latest.residuals if self._latest else []) + iterate.residuals
@@ -250,9 +250,7 @@ class Refinement:
         """The first start that converges, or else the most telling failure."""
         tol = min(self.tol, 1e-8) / 100
 
-        def may_go_on() -> bool:
-            return self._effort.spend(equations)
-
+        may_go_on = partial(self.effort.spend, equations)
         failures = []
         warm = [equations.space.pack(self._curve)] if self._curve else []
         for x in chain(warm, self._starts(equations)):
@@ -278,12 +276,12 @@ class Refinement:
                 failures.append(iterate)
                 if iterate.failure != BLOCKED or not (self.may_limit or self.limited):
                     continue
-            iterate = limited_newton(equations, x, anchor, domain, 100 * tol, may_go_on)
+            iterate = limited_newton(equations, x, anchor, domain, 100 * tol, partial(may_go_on, 3))
             if iterate.failure is None:
                 self.domain, self.limited = domain, True
                 return iterate
             failures.append(iterate)
-            if not self._effort.remains:
+            if not self.effort.remains:
                 break
         return next((found for found in failures if len(found.residuals) > 1), failures[0])
 
