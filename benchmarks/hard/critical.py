@@ -130,14 +130,17 @@ def _judged_by_scipy(statement: Scalar) -> Known:
 
     def nearest(found: Any) -> Function:
         t = np.linspace(*statement.interval, 3001)
-        result = solve_bvp(
-            lambda t, u: np.array([u[1], statement.f(t, *u) / statement.lead]),
-            lambda a, b: np.array([a[0] - statement.left[2], b[0] - statement.right[2]]),
-            t,
-            np.array([found(t), np.gradient(found(t), t)]),
-            tol=1e-9,
-            max_nodes=100_000,
-        )
+        for tol in (1e-9, 1e-8, 1e-7):  # round-off puts the tightest beyond some
+            result = solve_bvp(
+                lambda t, u: np.array([u[1], statement.f(t, *u) / statement.lead]),
+                lambda a, b: np.array([a[0] - statement.left[2], b[0] - statement.right[2]]),
+                t,
+                np.array([found(t), np.gradient(found(t), t)]),
+                tol=tol,
+                max_nodes=100_000,
+            )
+            if result.success:
+                break
         return lambda t: result.sol(t)[0] if result.success else np.full_like(t, np.nan)
 
     return Known(statement, nearest=nearest, accuracy=1e-10)

@@ -10,7 +10,6 @@ from functools import cache
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
-from scipy.linalg import get_lapack_funcs
 
 from .._model.posed import Layout
 from .._types import Array, Indices
@@ -18,7 +17,7 @@ from .gauss import gauss_rule
 from .integrals import panel_matrix, taylor_matrix
 from .mesh import Mesh, Points
 from .piecewise import Piecewise
-from .space import LinearSolve, Partials, Space
+from .space import LinearSolve, Partials, Space, lapack
 
 
 class BandedSpace(Space):
@@ -104,7 +103,7 @@ class BandedSpace(Space):
             band[column, below + above + row - column] = 1
         ending = panels * size + q + np.arange(k)
         band[ending, below + above + top - q] = 1
-        gbtrf, gbtrs = get_lapack_funcs(("gbtrf", "gbtrs"), (band,))
+        gbtrf, gbtrs = lapack(("gbtrf", "gbtrs"), band)
         lu, swaps, _ = gbtrf(band.T, below, above, overwrite_ab=True)
         condition_scale = self._condition_scale(partials)
 
@@ -132,7 +131,7 @@ class BandedSpace(Space):
         k, q = self.conditions, self.constants
         size = q + k + self._width
         rows = np.zeros((panels, size, size), dtype=partials.terms.dtype)
-        for equation, term in zip(*partials.terms.any(axis=2).nonzero(), strict=True):
+        for equation, term in zip(*np.nonzero(partials.terms.any(axis=2)), strict=True):
             columns, scales = self._reach(*self.layout.terms[term])
             partial = partials.terms[equation, term].reshape(panels, p, 1)
             part = partial * self._matrix(columns)[:-1] * scales[:, None]

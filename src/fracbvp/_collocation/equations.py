@@ -44,7 +44,7 @@ def unit_layout(posed: Posed, constants: Array) -> Layout:
 
 def has_memory(posed: Posed) -> bool:
     layout = posed.layout(np.array(posed.constants))
-    orders = [item.order for item in (*layout.terms, *layout.samples)]
+    orders = [item[1] for item in (*layout.terms, *layout.samples)]
     return bool(posed.structural) or not all(float(order).is_integer() for order in orders)
 
 

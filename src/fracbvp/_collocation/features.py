@@ -5,7 +5,7 @@ holds at a jump, and grows at a pole.
 """
 
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, reduce
 
 import numpy as np
 
@@ -97,7 +97,9 @@ def _spikes(probes: Probes, noise: Array) -> tuple[Indices, Indices, Array, Arra
         values = probes.values[:, sheet.part].reshape(len(noise), len(sheet.panels), -1)
         weights = _fourth_difference(sheet.shares.tobytes())
         count = weights.shape[1]
-        heights = abs(sum(row * values[:, :, i : i + count] for i, row in enumerate(weights)))
+        heights: Array = abs(
+            reduce(np.add, (row * values[:, :, i : i + count] for i, row in enumerate(weights)))
+        )
         inner = heights[:, :, 1:-1]
         peaks = inner > _NOISE_FACTOR * noise[:, sheet.panels, None]
         # What lies at an edge is left to the grading of the mesh.
@@ -158,7 +160,8 @@ def _is_pole(probes: Probes, panels: Indices, middle: Array, width: Array) -> np
         *probes.along(panels, middle[:, None] + distances), probes.state.constants
     )
     steps = abs(np.diff(values.reshape(len(values), len(panels), 2, -1)))
-    return np.asarray((steps[..., :-1] > _GROWTH * steps[..., 1:]).all(axis=3).any(axis=(0, 2)))
+    growing = np.asarray((steps[..., :-1] > _GROWTH * steps[..., 1:]).all(axis=3))
+    return np.asarray(growing.any(axis=(0, 2)))
 
 
 def _level(probes: Probes, at: Times, terms: Array, term: int, way: float) -> float:

@@ -126,7 +126,7 @@ def roughness(state: State, linearisation: Linearisation) -> Array:
     """
     space, mesh = state.space, state.space.mesh
     lost, means = tails(space, state.x), abs(space.leading(state.x)).mean(axis=1).T
-    read = linearisation.partials.samples.any(axis=0)
+    read = np.asarray(linearisation.partials.samples.any(axis=0))
     found = np.zeros(mesh.panels)
     for field in range(space.functions):
         highest = space.layout.orders[field]

@@ -35,10 +35,10 @@ def kinks_of(equations: Equations, state: State) -> list[Kink]:
     nodes = np.searchsorted(equations.mesh.nodes.x, _PLACES).clip(max=state.space.nodes - 1)
     found = []
     for term in range(state.space.fields, len(state.terms)):
-        kinks = [_kink(equations, state, term, node) for node in nodes]
-        first, *others = [kink for kink in kinks if kink] or [None]
-        if first and others and all(abs(k.level - first.level) < 1e-13 * k.size for k in others):
-            found.append(first)
+        kinks = [kink for node in nodes if (kink := _kink(equations, state, term, node))]
+        levels = [kink.level for kink in kinks]
+        if len(kinks) > 1 and max(levels) - min(levels) < 1e-13 * kinks[0].size:
+            found.append(kinks[0])
     return found
 
 
@@ -54,7 +54,7 @@ def _kink(equations: Equations, state: State, term: int, node: int) -> Kink | No
     if not math.isfinite(size):
         return None
     low, high = _roughest(along, held.min() - 1.1 * size, held.max() + 1.1 * size, held)
-    defined = np.isfinite(along(np.array([low, high]))).all(axis=0)
+    defined = _defined(along(np.array([low, high])))
     level = _plainest(low, high)
     if not defined.any():
         return None
@@ -81,7 +81,7 @@ def _roughest(
     while high - low > max(finest, 64 * math.ulp(low)):
         grid = low + (high - low) * shares
         values = along(grid)
-        defined = np.isfinite(values).all(axis=0)
+        defined = _defined(values)
         edges = (defined[1:] != defined[:-1]).nonzero()[0]
         if len(edges) and not (len(edges) == 2 and defined[0] and edges[1] - edges[0] == 1):
             place, span = edges[abs(grid[edges, None] - held).min(axis=1).argmin()], 1
@@ -89,6 +89,10 @@ def _roughest(
             place, span = np.nan_to_num(abs(np.diff(values, 4)), nan=np.inf).max(axis=0).argmax(), 4
         low, high, shares = float(grid[place]), float(grid[place + span]), _ZOOM
     return low, high
+
+
+def _defined(values: Array) -> np.ndarray:
+    return np.asarray(np.isfinite(values).all(axis=0))
 
 
 def _plainest(low: float, high: float) -> float:

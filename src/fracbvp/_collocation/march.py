@@ -92,7 +92,8 @@ class _Front:
             :, None
         ]
         self._own = np.array([_own_matrix(p, beta) for beta in self._betas.tolist()])
-        self._edges, self._past = np.zeros(1), np.zeros((0, p, len(layout.orders)))
+        self._edges: Array = np.zeros(1)
+        self._past: Array = np.zeros((0, p, len(layout.orders)))
         self._unmerged, self._last = 0, np.zeros(len(layout.orders))
         self._sizes = self._tried = np.zeros(len(layout.orders))
         self._judged = [*range(len(taylor), len(taylor) + len(posed.names))]

@@ -12,7 +12,6 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy.linalg import get_lapack_funcs
 
 from .._model.posed import Layout
 from .._types import Array, Indices
@@ -20,7 +19,7 @@ from .history import Block, blocks_of, sources
 from .integrals import integral_matrices, taylor_matrix
 from .mesh import Mesh, Points
 from .piecewise import Piecewise
-from .space import LinearSolve, Partials, Space
+from .space import LinearSolve, Partials, Space, lapack
 
 # In unknowns: up to the first, one block is fastest; beyond, blocks of about the second.
 ONE_BLOCK, BLOCK = 400, 150
@@ -154,12 +153,12 @@ class _Step:
 class _March:
     def __init__(self, space: MemorySpace, partials: Partials) -> None:
         self._space, self._partials = space, partials
-        self._used = partials.terms.any(axis=2)
+        self._used = np.asarray(partials.terms.any(axis=2))
         k, m, p = space.conditions, space.fields, space.mesh.points
         rows = partials.samples @ space.sample_rows.astype(partials.terms.dtype)
         rows[:, space.size - space.constants :] = partials.condition_constants
         self._condition_rows = rows
-        getrf, self._getrs, trtrs = get_lapack_funcs(("getrf", "getrs", "trtrs"), (rows,))
+        getrf, self._getrs, trtrs = lapack(("getrf", "getrs", "trtrs"), rows)
 
         empty = np.zeros((0, p, m, k), dtype=rows.dtype)
         basis = _Carried(np.eye(k, dtype=rows.dtype), empty, rows[:, space.leading_size :])

@@ -253,34 +253,31 @@ class Refinement:
         may_go_on = partial(self.effort.spend, equations)
         failures = []
         warm = [equations.space.pack(self._curve)] if self._curve else []
+        may_limit = self.may_limit or self.limited
         for x in chain(warm, self._starts(equations)):
-            state = equations.state(x)
+            state, domain = equations.state(x), self.domain
+            anchor = state.terms
             if warm and x is warm[0] and self._latest and (self.limited or not state.defined):
-                if not (self.may_limit or self.limited):
-                    failures.append(Iterate(state, [math.inf], BLOCKED))
-                    continue
-                anchor, domain = self._nearest_terms(equations), self.domain
-                if not domain.holds(equations.times, anchor, state.constants).all():
-                    failures.append(Iterate(replace(state, terms=anchor), [math.inf], UNDEFINED))
-                    continue
+                anchor = self._nearest_terms(equations)
+                inside = domain.holds(equations.times, anchor, state.constants).all()
+                found = Iterate(
+                    replace(state, terms=anchor), [math.inf], BLOCKED if inside else UNDEFINED
+                )
+            elif state.defined and (
+                around := domain.around(equations.times, anchor, state.constants)
+            ):
+                domain, found = around, damped_newton(equations, state, around, tol, may_go_on)
             else:
-                anchor = state.terms
-                domain = self.domain.around(equations.times, anchor, state.constants)
-                if domain is None or not state.defined:
-                    failures.append(Iterate(state, [math.inf], UNDEFINED))
-                    continue
-                iterate = damped_newton(equations, state, domain, tol, may_go_on)
-                if iterate.failure is None:
-                    self.domain = domain
-                    return iterate
-                failures.append(iterate)
-                if iterate.failure != BLOCKED or not (self.may_limit or self.limited):
-                    continue
-            iterate = limited_newton(equations, x, anchor, domain, 100 * tol, partial(may_go_on, 3))
-            if iterate.failure is None:
-                self.domain, self.limited = domain, True
-                return iterate
-            failures.append(iterate)
+                found = Iterate(state, [math.inf], UNDEFINED)
+            limited = found.failure == BLOCKED and may_limit
+            if limited:
+                found = limited_newton(
+                    equations, x, anchor, domain, 100 * tol, partial(may_go_on, 3)
+                )
+            if found.failure is None:
+                self.domain, self.limited = domain, self.limited or limited
+                return found
+            failures.append(found)
             if not self.effort.remains:
                 break
         return next((found for found in failures if len(found.residuals) > 1), failures[0])
@@ -310,7 +307,7 @@ class Refinement:
             if iterate.pinned > 1e-2 and self._rounds > 4:
                 message = refusals.leaves_domain(result.equations, iterate.state)
                 raise Refusal(message, result.curve, result.residuals)
-        cuts = [(mesh.edges[:-1] + mesh.widths / 2)[1:-1][halved[1:-1] & inside]]
+        cuts: list[Array] = [(mesh.edges[:-1] + mesh.widths / 2)[1:-1][halved[1:-1] & inside]]
         for panel, toward in ((0, -1), (mesh.panels - 1, 1)):
             width, now = mesh.widths[panel], rough[panel]
             wider, before, falls = self._ends.get(toward, (math.inf, 0.0, False))

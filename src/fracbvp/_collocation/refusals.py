@@ -105,10 +105,8 @@ def singular_end(equations: Equations, state: State, least: float) -> str | None
         partials = partials[:, : len(betas)] * factors[:, None]
         shares = partials / partials[:, :fields].max(axis=1, keepdims=True)
         strengths = np.nan_to_num(shares * _NEAR_AN_END ** betas[:, None]).max(axis=0).min(axis=1)
-        for (field, order), beta, strength in zip(
-            space.layout.terms, betas, strengths, strict=True
-        ):
-            if beta and strength >= least and (field, order, end) not in held:
+        for field, order in compress(space.layout.terms, (betas > 0) & (strengths >= least)):
+            if (field, order, end) not in held:
                 name = derivative_name(posed.names[min(field, len(posed.names) - 1)], order)
                 return (
                     f"the coefficient of {name} is singular (unbounded, like a 1/t term) at t = "

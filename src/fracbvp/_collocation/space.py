@@ -9,15 +9,22 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import ceil
+from typing import cast
 
 import numpy as np
+from scipy.linalg import get_lapack_funcs
 
 from .._model.posed import Layout
-from .._types import Array, Indices
+from .._types import Array, Function, Indices
 from .mesh import Mesh
 from .piecewise import Piecewise
 
 LinearSolve = Callable[[Array], Array]
+
+
+def lapack(names: Sequence[str], like: Array) -> list[Function]:
+    """Real or complex, as the array is."""
+    return cast(list[Function], get_lapack_funcs(names, (like,)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -85,7 +85,7 @@ class Scope:
 
     def _applied(self, node: Node, args: list[Node]) -> Node:
         name, builtin = self._meant(node.value), function_named(node.value)
-        if name in self.functions and args:
+        if name and name in self.functions and args:
             return Node("call", tuple(args), self.functions[name], node.place)
         if name in (*self.functions, *(self.unknowns or ())):
             _check_count(node, (1,))

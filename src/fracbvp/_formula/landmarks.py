@@ -222,7 +222,8 @@ class _Scanner:
 
     def _scan(self, part: Node) -> _Scan:
         if part not in self._scans:
-            grid, extrema = self._grid(self._inner[part]), _NONE
+            grid = self._grid(self._inner[part])
+            extrema: Array = _NONE
             if self._lines[part] is None:
                 slope = Program([derivative(part, self._variable)], [self._variable], slopes=True)
                 extrema = _sign_changes(slope, grid, slope(grid))

@@ -35,7 +35,7 @@ class _PosedProblem(Posed):
         terms = tuple(Term(0, order) for order in (problem.alpha2, 0, *lower_orders(problem)))
         rows = np.array([[ends[0].a, ends[0].b, 0, 0], [0, 0, ends[1].a, ends[1].b]])
         samples = [Sample(0, order, t) for t in problem.interval for order in (0, 1)]
-        read = rows.any(axis=0)
+        read = np.asarray(rows.any(axis=0))
         self._rows, self._gammas = rows[:, read], np.array([end.gamma for end in ends])
         self._layout = Layout((problem.alpha2,), terms, tuple(compress(samples, read)))
 

@@ -197,7 +197,8 @@ def variable_of(problem: Any) -> str:
 def plot_points(solution: Solution) -> Array:
     """The method's own points crowd where the solution changes fast."""
     own = solution.t[:: max(1, len(solution.t) // 20_000)]
-    return np.union1d(np.linspace(*solution.problem.interval, 400), own)
+    a, b = solution.problem.interval
+    return np.union1d(np.linspace(a, b, 400), own)
 
 
 def error_scale(y: Array) -> float:
