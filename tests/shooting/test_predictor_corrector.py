@@ -7,6 +7,7 @@ from scipy.special import erfcx
 from fracbvp._shooting import history, weights
 from fracbvp._shooting.predictor_corrector import Scheme
 from fracbvp._shooting.start_up import linear_start, quadratic_start
+from fracbvp._shooting.steps import Chain
 from manufactured import power_sum
 
 ORDERS = (0.4, 0.6, 0.7)
@@ -52,6 +53,16 @@ def test_fast_history_equals_the_direct_sum(degree, n):
     np.testing.assert_allclose(
         fast_solve(nonlinear, degree, n), direct_solve(nonlinear, degree, n), rtol=0, atol=5e-15
     )
+
+
+@pytest.mark.parametrize("degree", [1, 2])
+@pytest.mark.parametrize("d", [2, 3])
+def test_the_loops_for_the_papers_systems_equal_the_general_one(degree, d):
+    chain = Chain(lambda t, y, w: np.cos(3 * t) - y * y + t * w)
+    fast, general = (
+        fast_solve(f, degree, 100, ORDERS[:d], U0[:d]) for f in (chain, lambda t, u: chain(t, u))
+    )
+    np.testing.assert_allclose(fast, general, rtol=0, atol=5e-15)
 
 
 def test_uncached_transforms_equal_the_direct_sum(monkeypatch):

@@ -85,7 +85,7 @@ def test_safeguards_solve_example_3_where_plain_newton_diverges(method, orders, 
 def test_error_estimate_has_the_size_of_the_error(method, n, terms):
     problem, exact = with_solution(terms, lambda t, y, w: np.sin(y) - w / 2, 1.6, 0.5)
     solution = solve(problem, method=method, n=n)
-    assert 0.3 < solution.error_estimate / true_error(solution, exact) < 5
+    assert 0.99 < solution.error_estimate / true_error(solution, exact) < 1.5
 
 
 @both_methods

@@ -20,9 +20,11 @@ _TELLING_N = 8192
 # The error is sampled, so its peak may lie a little higher.
 _MARGIN = 1.2
 # For the reference: a looser one may overlook a weak pole, and round-off prevents a tighter one.
-_LOOSEST_TOL, _USUAL_TOL, _TIGHTEST_TOL = 1e-7, 1e-9, 1e-13
+_LOOSEST_TOL, _TIGHT_TOL, _TIGHTEST_TOL = 1e-7, 1e-10, 1e-13
 # A tol above this share of a small y would say nothing as an absolute bound.
 _VACUOUS = 1e-2
+# An error above this share of y is more than a slow convergence.
+_ASTRAY = 1e-2
 _COLLOCATION = "method='collocation'"
 
 
@@ -47,7 +49,7 @@ class AuditedShooting:
         if not _MARGIN * error <= tol * _loosest(reference, tol):
             raise ConvergenceError(
                 f"the error is about {error / _loosest(reference, tol):.1e} with n = {n}, "
-                f"too much for tol = {tol:g}.{_rough_note(reference)} Raise n, leave it out to "
+                f"too much for tol = {tol:g}.{_cause(reference, error)} Raise n, leave it out to "
                 f"have it chosen{', or use ' + _COLLOCATION if _meets(reference, tol) else ''}.",
                 solution,
             )
@@ -57,7 +59,7 @@ class AuditedShooting:
         try:
             return self._grids.from_coarser(n)
         except NoRoot as failure:
-            reference = self._reference(_USUAL_TOL, failure)
+            reference = self._reference(_LOOSEST_TOL, failure)
         try:
             return self._grids.from_coarser(n, [self._grids.unknown(*reference.at_a)])
         except NoRoot as failure:
@@ -106,19 +108,21 @@ class AuditedShooting:
             return True
         if n >= _MAX_AUTOMATIC_N or (reference.own_error >= goal and n >= _TELLING_N // 4):
             return False
-        if n < _TELLING_N or len(errors) < 3:
+        if n < _TELLING_N:
             return True
-        fall = min(max(math.sqrt(errors[-3] / errors[-1]), 2), 2 ** (DEGREES[self._method] + 1))
+        fall = 2.0 ** (DEGREES[self._method] + 1)  # with each doubling, at best
+        if len(errors) >= 3:
+            fall = min(max(math.sqrt(errors[-3] / errors[-1]), 2), fall)
         return bool(errors[-1] <= 2 * goal * fall ** math.log2(_MAX_AUTOMATIC_N / n))
 
     def _error_estimate(self, level: Level) -> float:
         estimate = math.inf
         with progress_line(QUIET), suppress(ConvergenceError):
-            for tol in (_USUAL_TOL, _TIGHTEST_TOL):
+            for tol in (_LOOSEST_TOL, _TIGHT_TOL, _TIGHTEST_TOL):
                 reference = Reference(self._problem, tol, level.curve)
                 error = reference.error_of(level.curve)
                 estimate = min(estimate, error / reference.scale)
-                if reference.own_error <= error / 10:
+                if reference.own_error <= error / 10 or not _meets(reference, tol):
                     break
         return estimate
 
@@ -152,13 +156,10 @@ class AuditedShooting:
         reachable = 10.0 ** math.ceil(math.log10(2 * _MARGIN * relative))
         options = [_COLLOCATION] * _meets(reference, tol)
         options += [f"tol = {reachable:g}"] * (reachable <= 0.1)
-        note = _rough_note(reference)
-        if reference.own_error > error / 2:
-            note = " Most of that is the uncertainty of collocation, which checks it."
         return (
             f"tol = {tol:g} is out of {self._method}'s reach: of the grids up to n = {finest}, "
             f"n = {level.n} comes nearest, with an error of {relative:.1e} times max|y|."
-            f"{note}" + (f" Use {', or '.join(options)}." if options else "")
+            f"{_cause(reference, error)}" + (f" Use {', or '.join(options)}." if options else "")
         )
 
     def _solution(self, level: Level, estimate: float | Callable[[], float]) -> Solution:
@@ -178,8 +179,15 @@ def _meets(reference: Reference, tol: float) -> bool:
     return reference.own_error <= tol * reference.scale
 
 
-def _rough_note(reference: Reference) -> str:
-    if not (points := list(dict.fromkeys(f"{t:.6g}" for t in reference.breakpoints))):
-        return ""
-    listed = ", ".join(points[:3]) + ", ..." * (len(points) > 3)
-    return f" The equation is not smooth at t = {listed}, which a uniform grid follows poorly."
+def _cause(reference: Reference, error: float) -> str:
+    if reference.own_error > error / 2:
+        return " Most of that is the uncertainty of collocation, which checks it."
+    if points := list(dict.fromkeys(f"{t:.6g}" for t in reference.breakpoints)):
+        listed = ", ".join(points[:3]) + ", ..." * (len(points) > 3)
+        return f" The equation is not smooth at t = {listed}, which a uniform grid follows poorly."
+    if error > _ASTRAY * reference.unit:
+        return (
+            " The shots go astray: f changes too much within a step, as it does beside a pole, "
+            "in a layer or in a narrow pulse."
+        )
+    return ""

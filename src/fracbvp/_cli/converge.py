@@ -31,8 +31,7 @@ def run_converge(posed: ProblemFile, options: Namespace) -> Report:
         found = sweep(name, posed, methods, options.sizes, starts, progress)
     if all(cell.status == DIVERGED for cell in found.cells):
         raise ConvergenceError(
-            "shooting diverged on every grid. The problem may have no solution. Try another "
-            "--s0, larger --sizes, or 'fracbvp solve'."
+            "shooting diverged on every grid. Try another --s0, larger --sizes, or 'fracbvp solve'."
         )
 
     cells = with_text(as_frame(found.cells))

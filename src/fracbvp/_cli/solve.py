@@ -74,7 +74,7 @@ def _solved(posed: ProblemFile, options: Namespace) -> Solution:
         )
         progress("estimating the error")
         if not math.isfinite(solution.error_estimate):
-            raise ConvergenceError("no second grid confirms the solution. Try a larger --n.")
+            raise ConvergenceError("collocation does not confirm the curve. Omit --n to see why.")
     return solution
 
 

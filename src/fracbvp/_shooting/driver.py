@@ -25,9 +25,9 @@ _FIRST_N, MIN_SETTLED_N = 32, 128
 # Two grids that differ by less than this share of y show the same solution.
 _SETTLED = 1e-2
 # Newton's method leaves an exponential's steep side by about one unit a step.
-_MIN_SHOTS, _MAX_SHOTS = 12, 150
-# Steps of the predictor-corrector that all failing iterations may take, so that they fail soon.
-_FAILING_STEPS = 150_000
+_USUAL_SHOTS, _MIN_SHOTS, _MAX_SHOTS = 5, 12, 150
+# Steps of the predictor-corrector for all failing or slow iterations, so that a refusal is quick.
+_SPARE_STEPS = 150_000
 # A shot that has grown beyond this ends by overflow, not at the edge of f's domain.
 _OVERFLOWING = 1e60
 
@@ -75,7 +75,7 @@ class Grids:
         size = max(abs(end.gamma) / (abs(end.a) + abs(end.b) / (b - a)) for end in ends) or 1.0
         unit = self.unknown(size, size / (b - a))
         self._starts = [0.0, unit, -unit] if s0 is None else [s0, s0 / 4, s0 / 32, 0.0]
-        self._failing_steps = _FAILING_STEPS
+        self._spare_steps = _SPARE_STEPS
 
     def unknown(self, y_at_a: float, slope_at_a: float) -> float:
         """The one that is s."""
@@ -93,7 +93,7 @@ class Grids:
         starts = [*starts, coarse.s] if coarse else starts or self._starts
         slope = coarse.slope if coarse else None
         self._check_defined_at_a(shooter, starts)
-        shots = min(max(self._failing_steps // n, _MIN_SHOTS), _MAX_SHOTS)
+        shots = min(max(self._spare_steps // n, _MIN_SHOTS), _MAX_SHOTS)
         with progress_line(QUIET):
             for start in starts:
                 root = safeguarded_iteration(shooter, self._method, start, tol, shots, slope)
@@ -102,8 +102,8 @@ class Grids:
         t = shooter.scheme.t[shooter.scheme.nodes]
         curve = GridCurve(self._problem, t, root.u)
         level = Level(n, root.s, curve, root.residuals, root.slope)
+        self._spare_steps -= n * max(root.shots - (0 if root.failure else _USUAL_SHOTS), 0)
         if root.failure:
-            self._failing_steps -= n * root.shots
             reason = _end_of_shot(shooter, starts[0]) if root.failure == BLOWN_UP else root.failure
             raise NoRoot(self._method, reason, level)
         if not isinstance(self._problem.f, TypedF):  # a formula's derivatives are exact
@@ -204,7 +204,7 @@ def _end_of_shot(shooter: Shooter, s: float) -> str:
     value, note = equation.f.at_point(t, y, w), equation.undefined_note()
     where = f"at t = {t:.6g}, y = {y:.3g}"
     if COMPLEX_VALUE in note:
-        return f"f is complex {where}, and only real values are supported{note}"
+        return f"the first shot ends {where}, where f is complex, not real{note}"
     if math.isfinite(value) or max(abs(y), abs(w)) > _OVERFLOWING or "Overflow" in note:
         return f"the first shot blows up near t = {t:.3g}"
     return f"the first shot ends {where}, where f is NaN or infinite{note}"
