@@ -22,7 +22,8 @@ from .geometry import Gauge, combined
 from .limits import Range, checked_between, range_of
 from .locating import confirmed_at
 from .result import Branch
-from .walk import Stop, Walk, weights_for
+from .stepping import weights_for
+from .walk import Stop, Walk
 
 # If the system's own value is a fold or a branch point, the walk starts this far off, relative.
 _ASIDE = 1e-4

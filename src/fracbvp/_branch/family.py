@@ -12,6 +12,7 @@ from .._collocation.driver import mesh_for
 from .._collocation.equations import Equations, Linearisation, Spaces, State
 from .._collocation.march import is_initial_value_problem
 from .._collocation.mesh import Mesh
+from .._collocation.newton import BLOCKED, UNDEFINED
 from .._collocation.piecewise import Piecewise
 from .._collocation.refinement import Effort, Refinement, Result
 from .._collocation.refusals import SINGULAR, Refusal
@@ -67,7 +68,7 @@ class Family:
         self.posed = lowered(system, also_unknown=[name])
         self.index, self.functions = len(system.solve_for), len(self.posed.names)
         self._breakpoints, self._spaces = breakpoints, Spaces()
-        self._target = min(tol / 2, _LOOSEST_TARGET)
+        self.target = min(tol / 2, _LOOSEST_TARGET)
         self.moving_breakpoints = False
 
     def watch_breakpoints(self, low: float, high: float) -> None:
@@ -91,8 +92,8 @@ class Family:
             raise Lost(str(error)) from None
 
     def resolved(self, posed: Cut | Held, start: Piecewise, mesh: Mesh) -> Piecewise:
-        refinement, mesh = self._prepared(posed, start, mesh, 2 * self._target)
-        result, stuck = refinement.resolved(mesh, self._target)
+        refinement, mesh = self._prepared(posed, start, mesh, 2 * self.target)
+        result, stuck = refinement.resolved(mesh, self.target)
         if stuck and result.discretization > math.sqrt(_LOOSEST_TARGET):
             raise Lost("the solution can no longer be resolved")
         return self.freed(result.curve, posed.value) if isinstance(posed, Held) else result.curve
@@ -155,12 +156,22 @@ class Family:
             raise Lost(str(error)) from None
         if self.moving_breakpoints:
             posed.constants = tuple(start.constants.tolist())
-            mesh = mesh_for(posed, self._breakpoints)
+            mesh = mesh_for(posed, self._breakpoints, replace(mesh, origins=mesh.origins[:1]))
         refinement = Refinement(posed, tol, self._spaces, _Patience(mesh))
         return refinement.starting(curve=start), mesh
 
     def _vector(self, curve: Piecewise, values: Array) -> Vector:
         return Vector(curve, values.T.reshape(curve.mesh.panels, -1, self.functions))
+
+
+def cause_of(error: Refusal | Lost, family: Family) -> str:
+    """Without the advice to try a guess, which a walk has no use for."""
+    if isinstance(error, Lost) or math.isfinite(error.estimate):
+        return str(error)
+    if error.failure in (UNDEFINED, BLOCKED):
+        posed = family.posed
+        return f"beyond it, {posed.subject} has no real, finite value{posed.undefined_note()}"
+    return "Newton's method finds nothing beyond it" if error.failure else str(error).split(". ")[0]
 
 
 def _structural_change(equations: Equations, state: State, index: int) -> Array:

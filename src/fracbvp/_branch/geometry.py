@@ -13,6 +13,8 @@ from .._types import Array
 
 # From an arc's start, first tangent, end and last tangent to the coefficients of its cubic.
 _HERMITE = np.array([[2.0, 1, -2, 1], [-3, -2, 3, -1], [0, 1, 0, 0], [1, 0, 0, 0]])
+# A parameter that changes by less than this, relative, on a unit length is taken for constant.
+_NO_SLOPE = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +122,19 @@ class Gauge:
         scaled = gauge.normal * gauge._read(tangent) / gauge.length(tangent)
         return replace(gauge, normal=gauge.normal * scaled / (scaled @ scaled))
 
+    def narrowed(self, tangent: Vector) -> list["Gauge"]:
+        """Those that read the mark alone, or one constant alone, and grow along the tangent."""
+        parts = self.normal * self._read(tangent)
+        return [
+            replace(self, normal=only * self.normal * parts.sum() / part)
+            for only, part in zip(np.eye(len(parts)), parts, strict=True)
+            if 0.01 < part / parts.sum() < 0.99
+        ]
+
+    def steepness(self, point: Point) -> float:
+        """How much the solution magnifies a relative change of the parameter."""
+        return float(abs(point.value) * self.length(point.tangent) / np.abs(point.rate))
+
     def length(self, vector: Vector) -> float:
         return float((vector.sizes * self.weights).max())
 
@@ -163,6 +178,31 @@ class Arc:
         if np.sign(gaps).prod() >= 0:
             return (low, high)[int(abs(gaps).argmin())]
         return float(brentq(lambda share: np.polyval(self.cubic, share) - value, low, high))
+
+    @property
+    def has_slope(self) -> bool:
+        return bool(abs(self.slopes).max() > _NO_SLOPE * abs(self.end.value) * self.length)
+
+    @property
+    def turns(self) -> bool:
+        return (self.start.rate > 0) != (self.end.rate > 0) and self.has_slope
+
+    @property
+    def turning_share(self) -> float:
+        slope = np.polyder(self.cubic)
+        if np.sign(np.polyval(slope, [0, 1])).prod() >= 0:
+            return float(abs(self.slopes).argmin())
+        return float(brentq(lambda share: np.polyval(slope, share), 0, 1))
+
+    @property
+    def may_hide_folds(self) -> bool:
+        """If the parameter's slope dips through 0 and back, or too near to 0 to tell."""
+        a, b, c = np.polyder(self.cubic)
+        if not self.has_slope or abs(a) <= 10 * _NO_SLOPE * abs(self.end.value):
+            return False
+        vertex, least = -b / (2 * a), c - b * (b / (4 * a))
+        dips = 0 < vertex < 1 and (np.sign(self.slopes) == -np.sign(least)).all()
+        return bool(dips or (-0.2 < vertex < 1.2 and abs(least) < 0.03 * abs(a)))
 
     @cached_property
     def length(self) -> float:

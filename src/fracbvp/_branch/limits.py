@@ -12,9 +12,11 @@ from .geometry import Point
 
 # An order's range is open below. The walk ends this share of ``between`` short of it.
 _SHORT_OF_OPEN_END = 1e-6
+# As a function's order tends to 0, the panels that it needs grow without bound.
+_SHORT_OF_ZERO = 0.1
 # While the solution doubles, a parameter that has settled moves by less than the first share of
 # itself or, on its way to 0, by less than the second of its largest value.
-_SETTLED, _VANISHED = 1e-4, 1e-8
+_SETTLED, _VANISHED = 1e-8, 1e-8
 
 
 class Edge(NamedTuple):
@@ -34,6 +36,10 @@ class Range(NamedTuple):
         return (
             self.low if value < self.low.value else self.high if value > self.high.value else None
         )
+
+    def left_at(self, point: Point) -> Edge | None:
+        ahead = self.high if point.rate > 0 else self.low
+        return ahead if point.value == ahead.value else None
 
 
 class Asymptote(NamedTuple):
@@ -77,7 +83,9 @@ def range_of(family: Family, low: float, high: float) -> Range:
                 f"between: at {name} = {value:.15g}, {cause}. A branch keeps the number of "
                 "conditions and the highest derivative, so narrow the range"
             )
-        sentence = f"The branch ends {gap:.1g} short of {name} = {value:.15g}, where {cause}."
+        if min(family.posed.layout(constants).orders[: family.functions]) < 1e-3:
+            gap = min(_SHORT_OF_ZERO * (high - low), abs(own - value))
+        sentence = f"The branch ends {gap:.2g} short of {name} = {value:.15g}, where {cause}."
         return Edge(value + inward * gap, sentence)
 
     return Range(edge(low, 1), edge(high, -1))
@@ -101,7 +109,7 @@ def asymptote(family: Family, points: Sequence[Point], limits: Range) -> Asympto
         if recent <= min(still, earlier + 1e-12 * abs(values[-1])):
             last = values[-1]
             low, high = sorted([last, last + 4 * (last - values[halves[-1]])])
-            limit = "0" if abs(last) <= recent else f"about {last:.4g}"
+            limit = "0" if abs(last) <= recent else f"{last:.7g}"
             sentence = (
                 f"The branch seems to run to infinity as {family.name} tends to {limit}. It was "
                 f"followed until {name} = {size[-1]:.3g}, at {family.name} = {last:.10g}."

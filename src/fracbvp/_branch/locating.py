@@ -15,8 +15,6 @@ from .._types import EPS
 from .family import Family, Lost
 from .geometry import Arc, Gauge, Point, Vector
 
-# A branch is vertical where the parameter changes by less than this, relative, on a unit length.
-_VERTICAL = 1e-6
 # A confirmed solution further than this from its point belongs to another part of the branch.
 _STRAYED = 1e-4
 # Nearer to a fold than this, relative, round-off blurs its two solutions.
@@ -31,9 +29,10 @@ class Fold(NamedTuple):
     reach: float  # a value of the parameter this near to it counts as its own
 
 
-def confirmed(family: Family, point: Point, gauge: Gauge) -> Solution:
-    """With the parameter held as ``solve`` holds it, unless that does not fix the solution."""
-    if abs(point.rate) >= _VERTICAL * abs(point.value) * gauge.length(point.tangent):
+def confirmed(family: Family, arc: Arc) -> Solution:
+    """At its end. The parameter is held, as ``solve`` holds it, unless the branch is vertical."""
+    point, gauge = arc.end, arc.gauge
+    if arc.has_slope:
         return confirmed_at(family, point.value, point.place, gauge)
     cut = family.cut(gauge, gauge.level(point.place))
     result = family.confirmed(cut, point.place.curve, point.mesh)
@@ -74,14 +73,6 @@ def solution_at(family: Family, arc: Arc, value: float) -> Solution:
     return confirmed_at(family, value, near, arc.gauge, reach)
 
 
-def turning_share(arc: Arc) -> float:
-    """Where the parameter's cubic turns, if its slopes at the ends differ in sign."""
-    slope = np.polyder(arc.cubic)
-    if np.sign(np.polyval(slope, [0, 1])).prod() >= 0:
-        return float(abs(arc.slopes).argmin())
-    return float(brentq(lambda share: np.polyval(slope, share), 0, 1))
-
-
 def fold_on(family: Family, arc: Arc) -> Fold:
     """The zero of the parameter's rate. What is left of that on the finer mesh adds to the error."""
     gauge, mesh, folds = arc.gauge, arc.end.mesh, []
@@ -89,7 +80,7 @@ def fold_on(family: Family, arc: Arc) -> Fold:
     def rate(point: Point) -> float:
         return point.rate / gauge.level(point.tangent)
 
-    share, accuracy = turning_share(arc), min(family.tol, 1e-8) / 30 / arc.length
+    share, accuracy = arc.turning_share, min(family.tol, 1e-8) / 30 / arc.length
     for _ in range(3):
         point = _root(family, arc, rate, share, accuracy, mesh)
         share = arc.share_of(point.place)
