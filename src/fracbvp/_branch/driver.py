@@ -96,9 +96,9 @@ def _start(family: Family, limits: Range, guess: Any, breakpoints: Sequence[floa
 def _stop_at(family: Family, limits: Range, near: Piecewise) -> Stop:
     """With the tangent along which the parameter grows."""
     value = float(near.constants[family.index])
-    curve = family.resolved(family.held(value), near, replace(near.mesh, points=POINTS))
-    normal = np.eye(1, 1 + len(curve.constants), 1 + family.index)[0]
-    point = family.linearised(curve, Gauge(np.empty(0), 0, 0.5, normal)).point
+    place = family.resolved(family.held(value), near, replace(near.mesh, points=POINTS))
+    normal = np.eye(1, 1 + len(near.constants), 1 + family.index)[0]
+    point = family.linearised(place, Gauge(np.empty(0), 0, 0.5, normal)).point
     gauge = Gauge.along(point.tangent, weights_for(family, point.sizes, value, limits))
     point = replace(point, tangent=combined([1 / gauge.length(point.tangent)], [point.tangent]))
     return Stop(point, confirmed_at(family, value, point.place, gauge))

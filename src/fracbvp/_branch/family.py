@@ -91,19 +91,20 @@ class Family:
         except ValueError as error:
             raise Lost(str(error)) from None
 
-    def resolved(self, posed: Cut | Held, start: Piecewise, mesh: Mesh) -> Piecewise:
+    def resolved(self, posed: Cut | Held, start: Piecewise, mesh: Mesh) -> Vector:
         refinement, mesh = self._prepared(posed, start, mesh, 2 * self.target)
         result, stuck = refinement.resolved(mesh, self.target)
         if stuck and result.discretization > math.sqrt(_LOOSEST_TARGET):
             raise Lost("the solution can no longer be resolved")
-        return self.freed(result.curve, posed.value) if isinstance(posed, Held) else result.curve
+        return self.place_of(result)
 
     def confirmed(self, posed: Cut | Held, start: Piecewise, mesh: Mesh) -> Result:
         refinement, mesh = self._prepared(posed, start, mesh, self.tol)
         return refinement.confirmed(mesh, is_initial_value_problem(posed))
 
-    def linearised(self, curve: Piecewise, gauge: Gauge) -> Linearised:
+    def linearised(self, near: Vector, gauge: Gauge) -> Linearised:
         """The tangent is the change that raises the gauge's level by 1 and keeps all else."""
+        curve = near.curve
         equations = Equations(self.cut(gauge), curve.mesh, self._spaces, curve.constants)
         state = equations.state(equations.space.pack(curve))
         space, linearisation = state.space, equations.linearise(state)

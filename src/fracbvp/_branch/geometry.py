@@ -32,6 +32,15 @@ class Vector:
     def read(self, points: Points) -> Array:
         return replace(self.curve, v=self.values).leading(points)
 
+    def without(self, functions: Array) -> "Vector":
+        """With those set to zero."""
+        curve, kept = (
+            self.curve,
+            np.append(~functions, np.ones(len(self.curve.orders) - len(functions))),
+        )
+        taylor = [rows * keep for rows, keep in zip(curve.taylor, kept, strict=True)]
+        return Vector(replace(curve, v=curve.v * kept, taylor=taylor), self.values * ~functions)
+
     def on(self, mesh: Mesh) -> "Vector":
         curve = self.curve
         if mesh.points == curve.mesh.points and np.array_equal(mesh.edges, curve.mesh.edges):
@@ -48,7 +57,28 @@ class Vector:
         ]
         v = curve.leading(mesh.nodes).reshape(shape)
         moved = replace(curve, mesh=mesh, v=v, taylor=taylor)
-        return Vector(moved, self.read(mesh.nodes).reshape(shape))
+        values = self.read(mesh.nodes)
+        if len(curve.taylor[0]) == 1:
+            values += self._singular_part(mesh)
+        return Vector(moved, values.reshape(shape))
+
+    def _singular_part(self, mesh: Mesh) -> Array | float:
+        """With memory, what interpolation misses of the powers of t after an origin."""
+        curve, own = self.curve, self.curve.mesh
+        panels, _ = own.locate(mesh.nodes)
+        cut = own.at_origin[panels] & (own.widths[panels] > mesh.widths.repeat(mesh.points))
+        if not cut.any():
+            return 0.0
+
+        def exact(points: Points, which: Array) -> Array:
+            values = np.zeros((len(which), self.values.shape[2]))
+            for field in range(values.shape[1]):
+                values[which, field] = curve.derivative(field, 0, points.part(which.nonzero()[0]))
+            return values
+
+        at_nodes = exact(own.nodes, own.at_origin[:-1].repeat(own.points))
+        interpolated = Vector(curve, at_nodes.reshape(self.values.shape)).read(mesh.nodes)
+        return exact(mesh.nodes, cut) - interpolated * cut[:, None]
 
 
 def combined(weights: Sequence[float] | Array, vectors: Sequence[Vector]) -> Vector:

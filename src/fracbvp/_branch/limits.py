@@ -21,7 +21,7 @@ _SETTLED, _VANISHED = 1e-8, 1e-8
 
 class Edge(NamedTuple):
     value: float
-    sentence: str
+    text: str
 
 
 class Range(NamedTuple):
@@ -48,6 +48,7 @@ class Asymptote(NamedTuple):
     low: float
     high: float
     sentence: str
+    visible: int  # the points after these would only flatten a diagram
 
 
 def checked_between(between: Any) -> tuple[float, float]:
@@ -76,7 +77,7 @@ def range_of(family: Family, low: float, high: float) -> Range:
 
     def edge(value: float, inward: float) -> Edge:
         if not (cause := fault(value)):
-            return Edge(value, f"The branch leaves the range at {name} = {value:.15g}.")
+            return Edge(value, f"{name} = {value:.15g}, the end of the range")
         gap = min(_SHORT_OF_OPEN_END * (high - low), abs(own - value))
         if fault(value + inward * gap):
             raise InputError(
@@ -85,8 +86,10 @@ def range_of(family: Family, low: float, high: float) -> Range:
             )
         if min(family.posed.layout(constants).orders[: family.functions]) < 1e-3:
             gap = min(_SHORT_OF_ZERO * (high - low), abs(own - value))
-        sentence = f"The branch ends {gap:.2g} short of {name} = {value:.15g}, where {cause}."
-        return Edge(value + inward * gap, sentence)
+        inside = value + inward * gap if gap < abs(own - value) else own
+        return Edge(
+            inside, f"{name} = {inside:.10g}, just short of where an order leaves its range"
+        )
 
     return Range(edge(low, 1), edge(high, -1))
 
@@ -114,5 +117,7 @@ def asymptote(family: Family, points: Sequence[Point], limits: Range) -> Asympto
                 f"The branch seems to run to infinity as {family.name} tends to {limit}. It was "
                 f"followed until {name} = {size[-1]:.3g}, at {family.name} = {last:.10g}."
             )
-            return Asymptote(low, high, sentence)
+            apart = (abs(values - last) > np.ptp(values) / 100).nonzero()[0].max(initial=0)
+            visible = (size <= 2 * size[apart + 1]).nonzero()[0][-1] + 1
+            return Asymptote(low, high, sentence, int(visible))
     return None

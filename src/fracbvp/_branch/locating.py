@@ -29,16 +29,6 @@ class Fold(NamedTuple):
     reach: float  # a value of the parameter this near to it counts as its own
 
 
-def confirmed(family: Family, arc: Arc) -> Solution:
-    """At its end. The parameter is held, as ``solve`` holds it, unless the branch is vertical."""
-    point, gauge = arc.end, arc.gauge
-    if arc.has_slope:
-        return confirmed_at(family, point.value, point.place, gauge)
-    cut = family.cut(gauge, gauge.level(point.place))
-    result = family.confirmed(cut, point.place.curve, point.mesh)
-    return family.solution(result.curve, result.residuals, result.estimate)
-
-
 def confirmed_at(
     family: Family, value: float, near: Vector, gauge: Gauge, reach: float = _STRAYED
 ) -> Solution:
@@ -51,8 +41,8 @@ def confirmed_at(
 
 def point_on(family: Family, arc: Arc, share: float, mesh: Mesh | None = None) -> Point:
     expected, cut = arc.at(share), family.cut(arc.gauge, arc.level(share))
-    curve = family.resolved(cut, expected.curve, mesh or arc.end.mesh)
-    point = family.linearised(curve, arc.gauge).point
+    place = family.resolved(cut, expected.curve, mesh or arc.end.mesh)
+    point = family.linearised(place, arc.gauge).point
     if not arc.gauge.distance(expected, point.place) <= arc.length / 4 + 100 * family.tol:
         raise Lost("the branch is not smooth")
     return point
@@ -87,7 +77,7 @@ def fold_on(family: Family, arc: Arc) -> Fold:
         result = family.confirmed(
             family.cut(gauge, arc.level(share)), point.place.curve, point.mesh
         )
-        fine = family.linearised(result.curve, gauge).point
+        fine = family.linearised(family.place_of(result), gauge).point
         curvature = abs(np.polyval(np.polyder(arc.cubic, 2), share)) / arc.span**2
         noise = max(result.floor, EPS) + _DIFFERENCE_ERROR * any(
             index != family.index for index in family.posed.structural

@@ -33,12 +33,13 @@ class Branch:
         folds: the solutions at which the parameter turns back.
         branch_points: about where other branches cross this one, as values of the parameter.
         ends: a sentence on each end, or one if the branch is closed.
+        closed: whether it came back to its start.
         complete: False if an end is only where the branch could not be followed further.
     """
 
     def __init__(self, family: Family, between: tuple[float, float], walks: Sequence[Walk]) -> None:
         *back, forth = walks
-        self._family = family
+        self._family, self._walks = family, walks
         self._stops = [stop for walk in back for stop in walk.stops[:0:-1]] + forth.stops
         self._arcs = [arc for walk in back for arc in walk.arcs[::-1]] + forth.arcs
         self._asymptotes = [walk.asymptote for walk in walks if walk.asymptote]
@@ -48,6 +49,7 @@ class Branch:
         self.folds = [stop.fold.solution for stop in self._distinct if stop.fold]
         self.branch_points = [stop.point.value for stop in self._distinct if stop.is_crossing]
         self.ends = [walk.end for walk in walks]
+        self.closed = forth.closed
         self.complete = all(walk.complete for walk in walks)
 
     def at(self, value: float) -> list[Solution]:
@@ -81,7 +83,7 @@ class Branch:
         """Draw the measure against the parameter, with the folds marked, and return the axes."""
         if isinstance(ax, str):
             raise TypeError(f"ax must be Matplotlib axes; did you mean measure={ax!r}?")
-        return draw(ax, self._family, self._stops, self._arcs, measure)
+        return draw(ax, self._family, self._walks, measure)
 
     def __repr__(self) -> str:
         values = [solution.parameters[self.name] for solution in self.solutions]
@@ -98,11 +100,10 @@ class Branch:
 
     def _solutions_at(self, value: float) -> list[Solution]:
         def side(stop: Stop) -> float:
-            gap = stop.point.value - value
             if stop.fold:
                 own = stop.fold.solution.parameters[self.name]
                 return 0 if abs(own - value) <= stop.fold.reach else np.sign(own - value)
-            return float(np.sign(gap))
+            return float(np.sign(stop.point.value - value))
 
         found, sides = [], [side(stop) for stop in self._stops]
         for index, stop in enumerate(self._distinct):

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._collocation.refusals import Refusal
 from .._collocation.splitting import coarsened
-from .._types import Array
+from .._types import EPS, Array
 from .crossings import crossing
 from .family import Family, Linearised, Lost, cause_of
 from .geometry import Arc, Gauge, Point, Vector, combined
@@ -93,11 +93,13 @@ class Stepper:
             share = (edge.value - here.value) / (value - here.value)
             with suppress(Refusal, Lost):
                 start = combined([1 - share, share], [here.place, expected]).curve
-                curve = family.resolved(family.held(edge.value), start, self._mesh)
-                return self._checked(family.linearised(curve, gauge), gauge)
+                place = family.resolved(family.held(edge.value), start, self._mesh)
+                # Of a function that vanishes there, round-off is left, which cannot be confirmed.
+                place = place.without((place.sizes < EPS * here.sizes)[: family.functions])
+                return self._checked(family.linearised(place, gauge), gauge)
         cut = family.cut(gauge, gauge.level(here.place) + self._length)
-        curve = family.resolved(cut, expected.curve, self._mesh)
-        return self._checked(family.linearised(curve, gauge), gauge)
+        place = family.resolved(cut, expected.curve, self._mesh)
+        return self._checked(family.linearised(place, gauge), gauge)
 
     def _expected(self, gauge: Gauge) -> Vector:
         """On the last arc's cubic, or else on the tangent."""

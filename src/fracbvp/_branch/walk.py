@@ -13,7 +13,7 @@ from .._types import EPS
 from .family import Family, Lost, cause_of
 from .geometry import Arc, Gauge, Point, combined
 from .limits import Asymptote, Edge, Range, asymptote
-from .locating import Fold, confirmed, confirmed_at, fold_on, point_at, point_on
+from .locating import Fold, confirmed_at, fold_on, point_at, point_on
 from .stepping import Step, Stepper
 
 MAX_STEPS = 1000
@@ -113,8 +113,8 @@ class Walk:
                 edge = None  # the fold only touches it
             if edge and not self._limits.passed_by(last.value) and last.value != edge.value:
                 near = point_at(family, Arc(last, stop.point, gauge), edge.value)
-                curve = family.resolved(family.held(edge.value), near.place.curve, near.mesh)
-                kept.append(Stop(family.linearised(curve, gauge).point))
+                place = family.resolved(family.held(edge.value), near.place.curve, near.mesh)
+                kept.append(Stop(family.linearised(place, gauge).point))
             if edge:
                 break
             kept.append(stop)
@@ -127,24 +127,26 @@ class Walk:
         arc, stop = step.arc, self.stops[-1]
         self._since_solution += arc.length + arc.bend * (not step.is_corner)
         steepness = arc.gauge.steepness(stop.point)
-        hopeless = arc.has_slope and EPS * steepness > self._family.tol
-        if self._since_solution < _SPACING or hopeless:
+        if self._since_solution < _SPACING or EPS * steepness > self._family.tol:
             return
         self._since_solution = 0
         try:
-            stop.solution = confirmed(self._family, arc)
+            self._confirm_last()
             self._unconfirmed = 0
         except (Refusal, Lost):
             self._unconfirmed += 1e3 * EPS * steepness < self._family.tol
             if self._unconfirmed >= _MAX_UNCONFIRMED:
                 raise
 
+    def _confirm_last(self) -> None:
+        stop, gauge = self.stops[-1], self.arcs[-1].gauge
+        stop.solution = confirmed_at(self._family, stop.point.value, stop.point.place, gauge)
+
     def _finish(self, edge: Edge) -> None:
-        stop = self.stops[-1]
-        if not stop.solution:
-            point, gauge = stop.point, self.arcs[-1].gauge
-            stop.solution = confirmed_at(self._family, point.value, point.place, gauge)
-        self.end = edge.sentence
+        if not self.stops[-1].solution:
+            self._confirm_last()
+        name, size = self._family.posed.names[0], self.stops[-1].point.sizes[0]
+        self.end = f"The branch reaches {edge.text}, with max|{name}| = {size:.3g}."
 
     def _give_up(self, cause: str) -> None:
         """Back to the last point that can be confirmed."""
@@ -152,7 +154,7 @@ class Walk:
         while not (stop := self.stops[-1]).solution:
             if (tries := tries - 1) >= 0:
                 with suppress(Refusal, Lost):
-                    stop.solution = confirmed(self._family, self.arcs[-1])
+                    self._confirm_last()
                     break
             del self.stops[-1], self.arcs[-1]
         where = f"{self._family.name} = {stop.point.value:.10g}"

@@ -8,7 +8,7 @@ import fracbvp
 from .._errors import InputError
 from .._files.problem_file import ProblemFile
 from .._formula.printing import latex, latex_name
-from .._model.measure import measure_of
+from .._model.measure import measure_label, measure_of
 from .._model.solution import ConvergenceError, Solution
 from .._model.system import System, function_names, parameter_named, understood
 from .._progress import progress_line
@@ -58,6 +58,7 @@ def run_branch(posed: ProblemFile, options: Namespace) -> Report:
         faults = [] if path.complete else ["the branch is not complete.", *path.ends]
         found = {"branch": path.solutions, "fold": path.folds, "at": []}
         notes = list(path.ends)
+        notes += [f"Another branch crosses near {name} = {x:.6g}." for x in path.branch_points]
         for value in dict.fromkeys(options.at):
             progress(f"solving at {name} = {value:g}")
             try:
@@ -76,9 +77,9 @@ def run_branch(posed: ProblemFile, options: Namespace) -> Report:
         ]
 
     names = [name, *system.solve_for]
-    label = options.measure or f"max|{function_names(system)[0]}|"
+    label = measure_label(system, options.measure)
     title = f"{options.file.stem}: {len(path.solutions)} solutions as {name} varies"
-    rows = _notable(points, names)
+    rows = _notable(points, names, path.closed)
     files: Files = {}
     if options.csv:
         table = [(x.kind, *x.numbers(names), x.solution.error_estimate) for x in points]
@@ -93,14 +94,15 @@ def run_branch(posed: ProblemFile, options: Namespace) -> Report:
             options, 4.5, lambda figure: path.plot(figure.subplots(), options.measure)
         )
     if options.json:
-        record = {"parameter": name, "measure": label, "complete": bool(path.complete)}
-        shown = json_text(record | {"ends": list(path.ends)} | _records(points))
+        record = {"parameter": name, "measure": label, "complete": path.complete}
+        record |= {"ends": path.ends, "branch_points": path.branch_points}
+        shown = json_text(record | _records(points))
     else:
         shown = "\n".join([title, *notes, "", aligned([["", *names, label], *rows])])
     return Report(shown, files, " ".join(faults))
 
 
-def _notable(points: list[_Point], names: list[str]) -> list[list[str]]:
+def _notable(points: list[_Point], names: list[str], closed: bool) -> list[list[str]]:
     """The two ends, the folds between them, and the solutions that were asked for."""
     steps, folds, asked = (
         [x for x in points if x.kind == kind] for kind in ("branch", "fold", "at")
@@ -111,7 +113,7 @@ def _notable(points: list[_Point], names: list[str]) -> list[list[str]]:
             point.kind,
             *(shown_digits(x, point.solution.error_estimate) for x in point.numbers(names)),
         ]
-        for point in [first, *folds, last, *asked]
+        for point in [*(folds if closed else [first, *folds, last]), *asked]
     ]
 
 
