@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # An arc is halved, at most this often, while its middle is this share of the picture off its chord.
-_MAX_HALVINGS, _VISIBLE = 5, 2e-3
+_MAX_HALVINGS, _VISIBLE = 5, 1e-3
 _MARKS: dict[str, dict[str, str]] = {
     "fold": {"marker": "o"},
     "branch point": {"marker": "s", "markerfacecolor": "white"},
@@ -60,7 +60,7 @@ def draw(ax: "Axes | None", family: Family, walks: Sequence[Walk], text: str | N
         label = "" if index else "asymptote"
         ax.axvline(walk.stops[-1].point.value, color="0.5", linestyle=":", label=label)
     if ax.get_legend_handles_labels()[0]:
-        ax.legend()
+        ax.legend(frameon=True, handlelength=1.5)  # unframed, its mark would pass for a fold
     ax.set(xlabel=family.name, ylabel=measure_label(family.system, text))
     return ax
 

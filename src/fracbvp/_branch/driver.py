@@ -1,23 +1,22 @@
 """The entry point: it checks the arguments, finds the first solution, and walks both ways."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from .._collocation.answer import as_error, understood_guess
+from .._collocation.answer import as_solution, understood_guess
 from .._collocation.driver import collocate
 from .._collocation.piecewise import Piecewise
-from .._collocation.refinement import POINTS
+from .._collocation.refinement import POINTS, Result
 from .._collocation.refusals import Refusal
 from .._errors import shortened
 from .._model.solution import ConvergenceError
 from .._model.system import System, parameter_named
 from .._progress import QUIET, progress_line
 from .._solve import DEFAULT_TOL, checked_breakpoints, checked_tol
-from .family import Family, Lost
+from .family import Family, Lost, cause_of
 from .geometry import Gauge, combined
 from .limits import Range, checked_between, range_of
 from .locating import confirmed_at
@@ -65,6 +64,7 @@ def branch(
     with np.errstate(all="ignore"), progress_line(QUIET):
         family = Family(system, name, tol, inner)
         limits = range_of(family, low, high)
+        family.watch_breakpoints(limits.low.value, limits.high.value)
         start = _start(family, limits, guess, inner)
         walks = [Walk(family, start, limits).run()]
         if not walks[0].closed:
@@ -74,23 +74,21 @@ def branch(
 
 def _start(family: Family, limits: Range, guess: Any, breakpoints: Sequence[float]) -> Stop:
     own = family.posed.constants[family.index]
-    posed = family.held(own)
+    posed, failure = family.held(own), ""
+    start = understood_guess(family.system, posed, guess)
     try:
-        first = collocate(
-            posed, family.tol, understood_guess(family.system, posed, guess), breakpoints
-        )
+        first: Result | Refusal = collocate(posed, family.tol, start, breakpoints)
     except Refusal as refusal:
-        curve, error = refusal.curve, as_error(family.system, posed, refusal)
-    else:
-        curve, error = first.curve, ConvergenceError("the solution has no tangent.")
-    family.watch_breakpoints(limits.low.value, limits.high.value)
+        first, failure = refusal, str(refusal)
     aside = _ASIDE * min(limits.width, abs(own) or limits.width)
     for value in (own, own - aside, own + aside):
-        if not limits.passed_by(value):
-            with suppress(Refusal, Lost):
-                return _stop_at(family, limits, family.freed(curve, value))
-    message = f"the branch has no start at {family.name} = {own:.15g}: {error}"
-    raise ConvergenceError(message, error.last_iterate)
+        try:
+            if not limits.passed_by(value):
+                return _stop_at(family, limits, family.freed(first.curve, value))
+        except (Refusal, Lost) as error:
+            failure = failure or f"there is a solution, but {cause_of(error, family)}"
+    last = as_solution(family.system, posed, first.curve, first.residuals, first.estimate)
+    raise ConvergenceError(f"no branch starts at {family.name} = {own:.15g}: {failure}", last)
 
 
 def _stop_at(family: Family, limits: Range, near: Piecewise) -> Stop:

@@ -32,15 +32,6 @@ class Vector:
     def read(self, points: Points) -> Array:
         return replace(self.curve, v=self.values).leading(points)
 
-    def without(self, functions: Array) -> "Vector":
-        """With those set to zero."""
-        curve, kept = (
-            self.curve,
-            np.append(~functions, np.ones(len(self.curve.orders) - len(functions))),
-        )
-        taylor = [rows * keep for rows, keep in zip(curve.taylor, kept, strict=True)]
-        return Vector(replace(curve, v=curve.v * kept, taylor=taylor), self.values * ~functions)
-
     def on(self, mesh: Mesh) -> "Vector":
         curve = self.curve
         if mesh.points == curve.mesh.points and np.array_equal(mesh.edges, curve.mesh.edges):

@@ -44,7 +44,7 @@ def point_on(family: Family, arc: Arc, share: float, mesh: Mesh | None = None) -
     place = family.resolved(cut, expected.curve, mesh or arc.end.mesh)
     point = family.linearised(place, arc.gauge).point
     if not arc.gauge.distance(expected, point.place) <= arc.length / 4 + 100 * family.tol:
-        raise Lost("the branch is not smooth")
+        raise Lost("it is not smooth")
     return point
 
 

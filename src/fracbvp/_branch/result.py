@@ -108,7 +108,10 @@ class Branch:
         found, sides = [], [side(stop) for stop in self._stops]
         for index, stop in enumerate(self._distinct):
             arc = self._arcs[min(index, len(self._arcs) - 1)] if self._arcs else None
-            if sides[index] == 0 and stop.solution:
+            beside = self._stops[max(index - 1, 0) : index + 2]
+            if sides[index] == 0 and any(x.fold and side(x) == 0 for x in beside):
+                found += [stop.fold.solution] if stop.fold else []
+            elif sides[index] == 0 and stop.solution:
                 found.append(stop.solution)
             elif arc and sides[index] == 0:
                 found.append(confirmed_at(self._family, value, stop.point.place, arc.gauge))

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._collocation.refusals import Refusal
 from .._collocation.splitting import coarsened
-from .._types import EPS, Array
+from .._types import Array
 from .crossings import crossing
 from .family import Family, Linearised, Lost, cause_of
 from .geometry import Arc, Gauge, Point, Vector, combined
@@ -21,6 +21,7 @@ _AIMED_BEND, _MAX_BEND, _STRAIGHT = 0.15, 0.3, 0.01
 # What a step this short still meets is real: a branch point or a cusp, and a corner.
 _AT_CROSSING, _AT_CORNER = 2e-4, 1e-6
 _MAX_CORNERS_IN_A_ROW = 3
+_MOVING_JUMP = ". If a jump in the equations moves with the parameter, smooth it, as with tanh"
 
 
 class Step(NamedTuple):
@@ -94,8 +95,6 @@ class Stepper:
             with suppress(Refusal, Lost):
                 start = combined([1 - share, share], [here.place, expected]).curve
                 place = family.resolved(family.held(edge.value), start, self._mesh)
-                # Of a function that vanishes there, round-off is left, which cannot be confirmed.
-                place = place.without((place.sizes < EPS * here.sizes)[: family.functions])
                 return self._checked(family.linearised(place, gauge), gauge)
         cut = family.cut(gauge, gauge.level(here.place) + self._length)
         place = family.resolved(cut, expected.curve, self._mesh)
@@ -115,10 +114,11 @@ class Stepper:
         # What was zero until now has grown by all of its size.
         newly_seen = (arc.gauge.weights > 0).sum() > (gauge.weights > 0).sum()
         if not (arc.forward and arc.length <= 4 * length + newly_seen):
-            raise Lost("the branch breaks off")
+            raise Lost("it breaks off")
         if not arc.bend <= _MAX_BEND:
             if arc.length > 4 * _AT_CORNER or self._corners >= _MAX_CORNERS_IN_A_ROW:
-                raise _TooLong("the branch is not smooth", max(0.2, _AIMED_BEND / arc.bend))
+                hint = _MOVING_JUMP * self._family.moving_breakpoints
+                raise _TooLong(f"it is not smooth{hint}", max(0.2, _AIMED_BEND / arc.bend))
             return Step(arc, None, is_corner=True)
         crossed = crossing(arc, found)
         if arc.span > _AT_CROSSING:
