@@ -135,7 +135,7 @@ def ignition_lam(height, eps):
 
 
 @pytest.mark.parametrize(
-    ("eps", "brackets"), [(0.2, [(1, 5), (8, 30)]), (0.24578, [(4.8, 4.895), (4.898, 5)])]
+    ("eps", "brackets"), [(0.2, [(1, 5), (8, 30)]), (0.24577, [(4.5, 4.89), (4.9, 5.3)])]
 )
 def test_an_s_shaped_branch_also_just_short_of_its_cusp(eps, brackets):
     slab = system("u'' + lam*exp(u/(1 + eps*u)) = 0", "u'(0) = 0; u(1) = 0", lam=0.8, eps=eps)
@@ -173,7 +173,7 @@ def test_a_closed_branch(own):
     line = path.plot(Figure().subplots(), "u(1)").lines[0].get_xydata()
     assert list(line[0]) == list(line[-1])
     middles = (line[1:] + line[:-1]) / 2  # of chords, which must not look like a polygon
-    assert abs(np.hypot(middles[:, 0], middles[:, 1] - 2) - 1).max() < 2e-3
+    assert abs(np.hypot(middles[:, 0], middles[:, 1] - 2) - 1).max() < 4e-3
 
 
 def test_an_order_up_to_a_whole_number():

@@ -21,8 +21,9 @@ from .._model.lowering import lowered
 from .._model.posed import Posed, Sample
 from .._model.solution import Solution
 from .._model.system import System, with_parameters
-from .._types import EPS, Array
+from .._types import Array
 from .geometry import Gauge, Point, Vector
+from .tangent import change_of_functions, tangent
 
 # However loose tol is, the steps are judged on solutions this accurate.
 _LOOSEST_TARGET = 1e-8
@@ -103,24 +104,19 @@ class Family:
         return refinement.confirmed(mesh, is_initial_value_problem(posed))
 
     def linearised(self, near: Vector, gauge: Gauge) -> Linearised:
-        """The tangent is the change that raises the gauge's level by 1 and keeps all else."""
         curve = near.curve
         equations = Equations(self.cut(gauge), curve.mesh, self._spaces, curve.constants)
         state = equations.state(equations.space.pack(curve))
         space, linearisation = state.space, equations.linearise(state)
-        step = linearisation.solve(np.eye(1, space.size, space.leading_size))[0]
+        step = tangent(equations, state, linearisation)
         if not (np.isfinite(step).all() and step.any()):
             raise Refusal(SINGULAR, curve, [math.inf])
-        own = equations.own_terms
-        values, change = state.terms[own], space.terms(step[None], own)[0, :, : space.nodes]
-        for index in self.posed.structural:
-            change += _structural_change(equations, state, index) * space.constants_of(step)[index]
-        place = self._vector(space.unpack(state.x), values)
+        place = self._vector(space.unpack(state.x), state.terms[equations.own_terms])
         units = linearisation.units
         negligible = np.delete(units.negligible, range(self.functions, space.fields))
         point = Point(
             place,
-            self._vector(space.unpack(step), change),
+            self._vector(space.unpack(step), change_of_functions(equations, state, step)),
             self.index,
             np.where(negligible, 0, place.sizes),
             units.balanced[: space.fields],
@@ -173,15 +169,3 @@ def cause_of(error: Refusal | Lost, family: Family) -> str:
         posed = family.posed
         return f"beyond it, {posed.subject} has no real, finite value{posed.undefined_note()}"
     return "Newton's method finds nothing beyond it" if error.failure else str(error).split(". ")[0]
-
-
-def _structural_change(equations: Equations, state: State, index: int) -> Array:
-    """Of the functions, with v fixed, by an order. The other side serves at a limit."""
-    place = len(state.x) - state.space.constants + index
-    for sign in (-1, 1):
-        moved = state.x.copy()
-        moved[place] += sign * math.sqrt(EPS) * (abs(moved[place]) or 1)
-        change = (equations.state(moved).terms - state.terms)[equations.own_terms]
-        if np.isfinite(change).all():
-            break
-    return np.asarray(change / (moved - state.x)[place])

@@ -14,13 +14,12 @@ from .._model.solution import Solution
 from .._types import EPS
 from .family import Family, Lost
 from .geometry import Arc, Gauge, Point, Vector
+from .tangent import DIFFERENCE_ERROR
 
 # A confirmed solution further than this from its point belongs to another part of the branch.
 _STRAYED = 1e-4
 # Nearer to a fold than this, relative, round-off blurs its two solutions.
 _AT_FOLD = 1e-10
-# The relative error of a Jacobian's column for an order, which is a difference.
-_DIFFERENCE_ERROR = 1e-7
 
 
 class Fold(NamedTuple):
@@ -79,7 +78,7 @@ def fold_on(family: Family, arc: Arc) -> Fold:
         )
         fine = family.linearised(family.place_of(result), gauge).point
         curvature = abs(np.polyval(np.polyder(arc.cubic, 2), share)) / arc.span**2
-        noise = max(result.floor, EPS) + _DIFFERENCE_ERROR * any(
+        noise = max(result.floor, EPS) + DIFFERENCE_ERROR * any(
             index != family.index for index in family.posed.structural
         )
         shift = (2 * abs(rate(fine)) + noise * abs(point.value)) / curvature

@@ -21,6 +21,8 @@ _AIMED_BEND, _MAX_BEND, _STRAIGHT = 0.15, 0.3, 0.01
 # What a step this short still meets is real: a branch point or a cusp, and a corner.
 _AT_CROSSING, _AT_CORNER = 2e-4, 1e-6
 _MAX_CORNERS_IN_A_ROW = 3
+# A branch that meets an edge with less than this share of its slope may only touch it, at a fold.
+_TOUCHING = 1e-3
 _MOVING_JUMP = ". If a jump in the equations moves with the parameter, smooth it, as with tanh"
 
 
@@ -95,7 +97,10 @@ class Stepper:
             with suppress(Refusal, Lost):
                 start = combined([1 - share, share], [here.place, expected]).curve
                 place = family.resolved(family.held(edge.value), start, self._mesh)
-                return self._checked(family.linearised(place, gauge), gauge)
+                step = self._checked(family.linearised(place, gauge), gauge)
+                before, after = abs(step.arc.slopes)
+                if after > _TOUCHING * before or step.is_corner:
+                    return step
         cut = family.cut(gauge, gauge.level(here.place) + self._length)
         place = family.resolved(cut, expected.curve, self._mesh)
         return self._checked(family.linearised(place, gauge), gauge)
