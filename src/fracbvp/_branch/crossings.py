@@ -38,7 +38,7 @@ def crossing(arc: Arc, end: Linearised) -> float | None:
 
     x = mapped(np.random.default_rng(0).standard_normal(space.size) * units[space.owners()])
     basis, views = np.zeros((0, space.size)), np.zeros((0, len(view := seen(x))))
-    hessenberg, values = np.zeros((_MAX_STEPS + 1, _MAX_STEPS)), np.zeros(0)
+    hessenberg, values = np.zeros((_MAX_STEPS + 1, _MAX_STEPS)), np.zeros(0, dtype=complex)
     size = np.linalg.norm(view)
     for step in range(_MAX_STEPS):
         if not 0 < size < np.inf:
@@ -52,7 +52,7 @@ def crossing(arc: Arc, end: Linearised) -> float | None:
             x, view = x - parts @ basis, view - parts @ views
             hessenberg[: step + 1, step] += parts
         size = hessenberg[step + 1, step] = np.linalg.norm(view)
-        values = np.linalg.eigvals(hessenberg[: step + 1, : step + 1])
+        values = np.linalg.eigvals(hessenberg[: step + 1, : step + 1]).astype(complex)
         if size < 1e-6 or (step + 1 >= _MIN_STEPS and abs(values).max() + size < _HARMLESS):
             break
     beyond = values.real[values.real - 1 > 10 * abs(values.imag)]

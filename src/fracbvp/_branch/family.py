@@ -31,7 +31,7 @@ _LOOSEST_TARGET = 1e-8
 _JACOBIANS, _MORE_PANELS, _TIMES_PANELS = 40, 100, 4
 
 
-class Lost(Exception):  # noqa: N818
+class Lost(Exception):
     """No point of the branch was found where one was expected. The text completes a sentence."""
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.optimize import brentq
@@ -166,8 +166,14 @@ class Gauge:
         return float(self.normal @ self._read(vector))
 
     def _read(self, vector: Vector) -> Array:
-        at_mark = vector.read(Points.at(np.array([self.mark])))[0, self.field]
-        return np.append(at_mark, vector.curve.constants)
+        panel, row = _reader(vector.curve.mesh, self.mark)
+        return np.append(row @ vector.values[panel, :, self.field], vector.curve.constants)
+
+
+@lru_cache(maxsize=8)
+def _reader(mesh: Mesh, x: float) -> tuple[int, Array]:
+    panel, z = mesh.locate(Points.at(np.array([x])))
+    return int(panel[0]), mesh.rule.lagrange(z)[0]
 
 
 class Arc:

@@ -63,7 +63,7 @@ def solution_at(family: Family, arc: Arc, value: float) -> Solution:
 
 
 def fold_on(family: Family, arc: Arc) -> Fold:
-    """The zero of the parameter's rate. What is left of that on the finer mesh adds to the error."""
+    """The zero of the parameter's rate. What is left of it on a finer mesh adds to the error."""
     gauge, mesh, folds = arc.gauge, arc.end.mesh, []
 
     def rate(point: Point) -> float:
@@ -82,7 +82,7 @@ def fold_on(family: Family, arc: Arc) -> Fold:
             index != family.index for index in family.posed.structural
         )
         shift = (2 * abs(rate(fine)) + noise * abs(point.value)) / curvature
-        moved = min(shift, arc.span) * fine.tangent.sizes / np.maximum(fine.place.sizes, 1)
+        moved = min(float(shift), arc.span) * fine.tangent.sizes / np.maximum(fine.place.sizes, 1)
         estimate = result.estimate + float(moved.max())
         assert result.errors is not None
         solution = family.solution(result.curve, result.residuals, estimate)
