@@ -61,7 +61,7 @@ class Vector:
         if not cut.any():
             return 0.0
 
-        def exact(points: Points, which: Array) -> Array:
+        def exact(points: Points, which: np.ndarray) -> Array:
             values = np.zeros((len(which), self.values.shape[2]))
             for field in range(values.shape[1]):
                 values[which, field] = curve.derivative(field, 0, points.part(which.nonzero()[0]))
@@ -199,12 +199,9 @@ class Arc:
     def share_of(self, place: Vector) -> float:
         return (self.gauge.level(place) - self._first) / self.span
 
-    def share_at(self, value: float, low: float = 0, high: float = 1) -> float:
-        """Where the cubic takes a value of the parameter, or else the nearer limit."""
-        gaps = np.polyval(self.cubic, [low, high]) - value
-        if np.sign(gaps).prod() >= 0:
-            return (low, high)[int(abs(gaps).argmin())]
-        return float(brentq(lambda share: np.polyval(self.cubic, share) - value, low, high))
+    def share_at(self, value: float) -> float:
+        """Where the cubic takes a value of the parameter, or else the nearer end."""
+        return _zero(np.polysub(self.cubic, [value]))
 
     @property
     def has_slope(self) -> bool:
@@ -216,10 +213,7 @@ class Arc:
 
     @property
     def turning_share(self) -> float:
-        slope = np.polyder(self.cubic)
-        if np.sign(np.polyval(slope, [0, 1])).prod() >= 0:
-            return float(abs(self.slopes).argmin())
-        return float(brentq(lambda share: np.polyval(slope, share), 0, 1))
+        return _zero(np.polyder(self.cubic))
 
     @property
     def may_hide_folds(self) -> bool:
@@ -251,3 +245,11 @@ class Arc:
 
     def _mixed(self, weights: Sequence[float] | Array) -> Vector:
         return combined(self._factors * weights, self._vectors)
+
+
+def _zero(polynomial: Array) -> float:
+    """In [0, 1]. If round-off has put it just outside, the nearer end."""
+    ends = np.polyval(polynomial, [0, 1])
+    if np.sign(ends).prod() >= 0:
+        return float(abs(ends).argmin())
+    return float(brentq(lambda x: float(np.polyval(polynomial, x)), 0, 1))
