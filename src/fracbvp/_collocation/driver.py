@@ -14,12 +14,12 @@ from .domain import Pole
 from .equations import Equations, Spaces, has_memory, unit_layout
 from .exploring import explored
 from .homotopies import ROUGH_GOAL, Trespass, by_softening, by_strengthening
-from .kinks import kinks_of
+from .levels import kinks_of
 from .march import Halted, is_initial_value_problem, marched
 from .mesh import Mesh, first_mesh
 from .newton import BLOCKED, SINGULAR, UNDEFINED
 from .piecewise import Piecewise
-from .refinement import POINTS, Effort, PoleCrossed, Refinement, Result, max_panels
+from .refinement import POINTS, Effort, PoleCrossed, PoleJumped, Refinement, Result, max_panels
 from .refusals import Refusal
 from .starts import Guess, following, meeting_conditions, starts
 
@@ -49,6 +49,8 @@ def mesh_for(posed: Posed, breakpoints: Sequence[float], mesh: Mesh | None = Non
 
 def _how_telling(refusal: Refusal) -> int:
     """A start that had no value, or no slope, says least about the problem."""
+    if math.isfinite(refusal.estimate):
+        return 3
     if isinstance(refusal, PoleCrossed | Trespass):
         return 2
     return refusal.failure not in (UNDEFINED, SINGULAR)
@@ -62,13 +64,23 @@ class _Search:
         self._spaces, self._effort = Spaces(), Effort()
         self._poles: list[Pole] = []
         self._refusals: list[Refusal] = []
-        self._may_limit = False
+        self._may_limit, self._may_jump = False, posed.linear
         self._bare = mesh_for(posed, breakpoints)
         self._mesh = following(self._bare, posed.interval, guess)
         if guess.curve:
             self._mesh = self._mesh.with_edges(guess.curve.mesh.edges[1:-1])
 
     def run(self) -> Result:
+        """A solution on the start's side of each pole comes first, such as a positive one."""
+        try:
+            return self._first_success()
+        except Refusal:
+            if not any(isinstance(found, PoleJumped) for found in self._refusals):
+                raise
+        self._poles, self._refusals, self._effort, self._may_jump = [], [], Effort(), True
+        return self._first_success()
+
+    def _first_success(self) -> Result:
         for way in self._ways():
             while True:
                 try:
@@ -79,7 +91,9 @@ class _Search:
                         break
                     self._poles += crossing.poles[:1]
                 except Refusal as refusal:
-                    if self._posed.linear or refusal.final or math.isfinite(refusal.estimate):
+                    # After the first way, a missed tol may yet be the fault of a kink.
+                    missed_tol = math.isfinite(refusal.estimate) and self._refusals
+                    if self._posed.linear or refusal.final or missed_tol:
                         raise
                     self._refusals.append(refusal)
                     break
@@ -103,7 +117,7 @@ class _Search:
             self._refusals = [found for found in self._refusals if not isinstance(found, Trespass)]
             crossed = [replace(kink, side=kink.side * kink.is_edge) for kink in kinks]
             yield partial(by_softening, posed, mesh, self._refinement, crossed)
-        if not initial_values:
+        if not initial_values and not math.isfinite(self._refusals[0].estimate):
             yield partial(self._directly, mesh.broadened(_RETRY_PANELS))
             yield partial(by_strengthening, posed, mesh, self._refinement)
             yield self._from_a_march
@@ -111,7 +125,7 @@ class _Search:
 
     def _refinement(self, posed: Posed) -> Refinement:
         refinement = Refinement(posed, self._tol, self._spaces, self._effort, self._poles)
-        refinement.may_limit = self._may_limit
+        refinement.may_limit, refinement.may_jump = self._may_limit, self._may_jump
         return refinement.starting(partial(starts, guess=self._guess))
 
     def _directly(self, mesh: Mesh) -> Result:

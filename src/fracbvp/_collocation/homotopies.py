@@ -6,11 +6,12 @@ from dataclasses import replace
 
 from .._model.posed import Posed
 from . import refusals
-from .kinks import Kink, softened, trespass
+from .levels import Kink
 from .mesh import Mesh
 from .newton import SINGULAR
 from .refinement import POINTS, PoleCrossed, Refinement, Result
 from .refusals import Refusal
+from .softening import softened, trespass
 from .splitting import coarsened
 from .variants import Weakened
 

@@ -91,6 +91,7 @@ def assess(equations: Equations, iterate: Iterate, probes: Probes) -> Assessment
     shares = np.where(shares > 0, shares / np.bincount(group, shares)[group], 0)
     made = (largest[:groups] / scales).max(axis=1)[group] * shares
     lower = weighed[:, betas > 0] / weighed[:, : space.fields].max(axis=1, keepdims=True)
+    leading = strengths[:, : space.fields].max(axis=1) * abs(space.leading(state.x)).max(axis=1).T
     return Assessment(
         sizes=sizes,
         scales=scales,
@@ -98,10 +99,7 @@ def assess(equations: Equations, iterate: Iterate, probes: Probes) -> Assessment
         floor=largest[groups : groups + 2].max(axis=0) + largest[-1] + EPS * sizes,
         condition=float((largest[-3:-1] / np.maximum(balanced, sizes)).max()),
         by_panel=made + (probes.overshoot / scales[: space.functions, None]).max(axis=0),
-        noise=noise
-        + EPS
-        * strengths[:, : space.fields].max(axis=1)
-        * abs(space.leading(state.x)).max(axis=1).T,
+        noise=noise + EPS * (leading + 1e-2 * (leading @ mesh.widths)[:, None]),
         at_edges=np.nan_to_num(zones[::2] / np.maximum(defects, zones.sum(axis=0))).max(axis=1),
         rates=(lower ** (1 / betas[betas > 0, None])).max(axis=(0, 1)),
     )

@@ -13,7 +13,7 @@ from .gauss import GaussRule, gauss_rule
 
 RATIO = 0.25
 # A panel this many rounding errors of t wide still has its Gauss points clear of its ends.
-_MIN_WIDTH_IN_EPS = 4096
+_MIN_WIDTH_IN_EPS = 1024
 # Nearer to 0 than this, 1/x overflows along the way.
 _NARROWEST = 1e-280
 _EVEN_PANELS = 8

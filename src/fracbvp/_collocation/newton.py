@@ -15,7 +15,7 @@ import numpy as np
 from .._types import Array
 from .domain import Domain
 from .equations import Equations, Linearisation, State
-from .units import own_sizes
+from .units import own_sizes, units_of
 
 _MAX_ITERATIONS, _MAX_LIMITED_ITERATIONS = 80, 150
 _MIN_DAMPING = 2.0**-20
@@ -56,7 +56,12 @@ def damped_newton(
     def converged(state: State, step: Array) -> Iterate:
         final = equations.state(state.x + step)
         final = final if inside(final) else state  # it may round out of the domain
-        return Iterate(final, [*residuals, _largest(final.residual)], None, linearisation, step)
+        used = linearisation
+        if from_start:  # which may have been far from the solution's size
+            used = replace(
+                used, units=units_of(final.space, used.partials, final.sizes, final.residual)
+            )
+        return Iterate(final, [*residuals, _largest(final.residual)], None, used, step)
 
     linearisation: Linearisation
     for iteration in range(_MAX_ITERATIONS):
@@ -64,7 +69,7 @@ def damped_newton(
         if kept is None:
             if iteration and not may_go_on():
                 break
-            linearisation = equations.linearise(state)
+            linearisation, from_start = equations.linearise(state), iteration == 0
             step = linearisation.solve(-state.residual[None])[0]
             sizes = equations.sizes(state.space, step)
         else:

@@ -1,7 +1,7 @@
 """From a first iterate to a confirmed answer: solve, assess, split, and solve again."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import chain
@@ -16,6 +16,7 @@ from .domain import Domain, Pole
 from .equations import Equations, Spaces, has_memory
 from .features import features_of
 from .indicators import Assessment, assess, roughness
+from .levels import poles_between
 from .mesh import Mesh
 from .newton import BLOCKED, UNDEFINED, Iterate, damped_newton, limited_newton
 from .piecewise import Piecewise
@@ -99,12 +100,13 @@ class Result:
         return np.append(abs(parts[0]).max(axis=2), abs(parts[1]))
 
 
+@dataclass(eq=False)
 class PoleCrossed(Refusal):
-    def __init__(self, result: Result, poles: list[tuple[Pole, float]]) -> None:
-        super().__init__(
-            refusals.pole(result.equations.posed, poles[0][1]), result.curve, result.residuals
-        )
-        self.poles = [pole for pole, _ in poles]
+    poles: Sequence[Pole] = ()
+
+
+class PoleJumped(PoleCrossed):
+    """The iterate may be a solution, but Newton's method has leapt over a pole to get there."""
 
 
 class Refinement:
@@ -113,7 +115,8 @@ class Refinement:
     ) -> None:
         self.posed, self.tol, self._spaces, self.effort = posed, tol, spaces, effort
         self.domain = Domain(posed, tuple(poles))
-        self.limited, self.may_limit = bool(self.domain.poles), True
+        self.limited = bool(self.domain.poles)
+        self.may_limit = self.may_jump = True
         self._memory = has_memory(posed)
         self._splitter = Splitter(self._memory)
         self._latest: Result | None = None
@@ -144,8 +147,9 @@ class Refinement:
             assert fine.errors is not None
             if self._jumps:
                 mesh = self._with_jumps(mesh)
-                if mesh is not coarse.curve.mesh:
+                if self._may_take(mesh, coarse.curve.mesh):
                     continue
+                mesh = coarse.curve.mesh
             low, high = sorted([coarse.assessment.condition, fine.assessment.condition])
             agreement = 1.02 if high > _SINGULAR_CONDITION else 2
             suspect = not (initial_values or high < max(_SUSPECT_CONDITION, agreement * low))
@@ -170,7 +174,7 @@ class Refinement:
 
     def resolved(self, mesh: Mesh, target: float) -> tuple[Result, bool]:
         """Refine until the indicators meet the target, or else say that they cannot."""
-        best, panels_then = math.inf, mesh.panels
+        best, panels_then, near_floor = math.inf, mesh.panels, 0
         while True:
             result = self._solve_on(mesh, closely=self._rounds & (self._rounds + 1) == 0)
             mesh = result.curve.mesh
@@ -186,7 +190,8 @@ class Refinement:
             # A small error that far more panels do not reduce is noise in the equations.
             noisy = (error < 1e-5 or self.limited) and mesh.panels > max(300, 8 * panels_then)
             noisy |= mesh.panels > 300 and result.assessment.sizes.max() < 1e-17 < error
-            if noisy or not self._may_take(finer, mesh):
+            near_floor += target < result.floor < error < 100 * result.floor
+            if noisy or near_floor > 3 or not self._may_take(finer, mesh):
                 return result, True
             mesh = finer
 
@@ -242,7 +247,9 @@ class Refinement:
             raise Refusal(refusals.SINGULAR, result.curve, residuals)
         features = features_of(probes, result.assessment.noise, closely)
         if features.poles:
-            raise PoleCrossed(result, features.poles)
+            poles, places = zip(*features.poles, strict=True)
+            message = refusals.pole(self.posed, places[0])
+            raise PoleCrossed(message, result.curve, residuals, poles=poles)
         self._latest, self._curve, self._jumps = result, result.curve, features.jumps
         return result
 
@@ -267,6 +274,8 @@ class Refinement:
                 around := domain.around(equations.times, anchor, state.constants)
             ):
                 domain, found = around, damped_newton(equations, state, around, tol, may_go_on)
+                if not (self.may_jump or found.failure or self._latest):
+                    _refuse_jumps(equations, state, found)
             else:
                 found = Iterate(state, [math.inf], UNDEFINED)
             limited = found.failure == BLOCKED and may_limit
@@ -329,6 +338,12 @@ class Refinement:
     def _may_take(self, finer: Mesh, mesh: Mesh) -> bool:
         fits = finer.panels <= max_panels(self.posed)
         return fits and finer.panels > mesh.panels and self._rounds < _MAX_ROUNDS
+
+
+def _refuse_jumps(equations: Equations, start: State, iterate: Iterate) -> None:
+    if poles := poles_between(equations, start, iterate.state):
+        curve = iterate.state.space.unpack(iterate.state.x)
+        raise PoleJumped("the iterate has leapt over a pole", curve, iterate.residuals, poles=poles)
 
 
 def _singular_end(result: Result) -> str | None:
