@@ -13,7 +13,7 @@ from .._progress import report
 from .._types import Array
 from . import refusals
 from .domain import Domain, Pole
-from .equations import Equations, Spaces, has_memory
+from .equations import Equations, Spaces, State, has_memory
 from .features import features_of
 from .indicators import Assessment, assess, roughness
 from .levels import poles_between
