@@ -49,12 +49,16 @@ def test_a_curve_across_a_pole_is_refused(name):
         solve(trap(name, typed=False), method="newton", tol=1e-6)
 
 
-def test_where_only_a_curve_across_a_pole_exists_there_is_no_answer_and_no_estimate():
+def test_where_only_a_curve_across_a_pole_exists_there_is_no_answer():
     problem = System("y'' = 1e-6/(y + 0.6443)", ["y(0) = -1", "y(1) = 1"])
     with pytest.raises(ConvergenceError, match="crosses a pole") as refusal:
         solve(problem, method="newton", tol=1e-4)
     assert refusal.value.last_iterate.problem is problem
-    assert solve(problem, method="newton", n=50).error_estimate == np.inf
+
+
+def test_a_curve_that_collocation_does_not_confirm_has_no_estimate():
+    diverging = System("y'' = 1/(t - 1/3)^2", ["y(0) = 0", "y(1) = 0"])
+    assert solve(diverging, method="newton", n=50).error_estimate == np.inf
 
 
 def test_a_condition_met_only_in_a_thin_layer_is_refused():
@@ -71,7 +75,7 @@ def test_near_an_eigenvalue_the_grid_is_refined_and_at_one_there_is_no_answer(me
     solution = solve(between(lambda t, y, w: -k * k * y, 0, 1), method=method, tol=1e-4)
     assert solution(0.5) == pytest.approx(np.sin(k / 2) / np.sin(k), rel=1e-4)
     with pytest.raises(ConvergenceError, match="singular"):
-        solve(between(lambda t, y, w: -(np.pi**2) * y, 0, 1), method=method, tol=1e-2)
+        solve(System("y'' = -pi^2*y", ["y(0) = 0", "y(1) = 1"]), method=method, tol=1e-2)
 
 
 @both_methods
@@ -140,7 +144,7 @@ def test_a_refusal_advises_collocation_only_if_that_solves_the_problem():
     with pytest.raises(ConvergenceError, match=r"has a solution.*Use method='collocation'"):
         solve(between(lambda t, y, w: 1e6 * y, 1, 1), method="newton")
     with pytest.raises(ConvergenceError, match="Collocation fails too") as refusal:
-        solve(between(lambda t, y, w: -4 * np.exp(y), 0, 0), method="newton", n=64)
+        solve(System("y'' = 1", ["y'(0) = 0", "y'(1) = 0"]), method="newton", n=64)
     assert "Use method" not in str(refusal.value)
 
 

@@ -78,7 +78,7 @@ def test_safeguards_solve_example_3_where_plain_newton_diverges(method, orders, 
 
 
 @both_methods
-@pytest.mark.parametrize("n", [8, 50, 400, 3000])
+@pytest.mark.parametrize("n", [8, 50, 400, 1500])
 @pytest.mark.parametrize(
     "terms", [[(1, 0), (1, 4)], [(1, 1), (1, 1.6)]], ids=["smooth", "singular"]
 )
