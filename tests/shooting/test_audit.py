@@ -140,6 +140,14 @@ def test_where_every_start_blows_up_shooting_starts_from_collocations_slope():
     assert solution(0.3) == pytest.approx(4, abs=25e-4)
 
 
+@pytest.mark.parametrize(("s0", "slope"), [(None, 0.549352728775), (10, 10.846899019389)])
+def test_the_audit_keeps_to_the_solution_that_s0_selects(s0, slope):
+    """Bratu's y'(0) = x tanh(x / 4), where x = sqrt(2) cosh(x / 4)."""
+    problem = between(lambda t, y, w: -np.exp(y), 0, 0)
+    assert solve(problem, method="halley", s0=s0).dy[0] == pytest.approx(slope, rel=1e-4)
+    assert solve(problem, method="halley", s0=s0, n=300).error_estimate < 1e-4
+
+
 def test_a_refusal_advises_collocation_only_if_that_solves_the_problem():
     with pytest.raises(ConvergenceError, match=r"has a solution.*Use method='collocation'"):
         solve(between(lambda t, y, w: 1e6 * y, 1, 1), method="newton")

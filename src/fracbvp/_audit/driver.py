@@ -32,7 +32,7 @@ class AuditedShooting:
     """The values are always the scheme's own. Collocation judges them, and may suggest an s."""
 
     def __init__(self, problem: Problem | System, method: str, s0: float | None) -> None:
-        self._problem, self._method = problem, method
+        self._problem, self._method, self._chosen = problem, method, s0 is not None
         shootable = as_problem(problem) if isinstance(problem, System) else problem
         check_shootable(shootable, method)
         self._grids = Grids(shootable, method, s0)
@@ -119,7 +119,7 @@ class AuditedShooting:
         estimate = math.inf
         with progress_line(QUIET), suppress(ConvergenceError):
             for tol in (_LOOSEST_TOL, _TIGHT_TOL, _TIGHTEST_TOL):
-                reference = Reference(self._problem, tol, level.curve)
+                reference = Reference(self._problem, tol, level.curve, self._chosen)
                 error = reference.error_of(level.curve)
                 estimate = min(estimate, error / reference.scale)
                 if reference.own_error <= error / 10 or not _meets(reference, tol):
@@ -130,7 +130,7 @@ class AuditedShooting:
         """Without one there is no answer, and collocation's refusal names the cause."""
         near = found.curve if isinstance(found, Level) else None
         try:
-            return Reference(self._problem, min(max(tol, _TIGHTEST_TOL), _LOOSEST_TOL), near)
+            return Reference(self._problem, min(max(tol, _TIGHTEST_TOL), _LOOSEST_TOL), near, self._chosen)
         except ConvergenceError as error:
             cause = str(error).removeprefix("collocation failed: ")
         if isinstance(found, Level):

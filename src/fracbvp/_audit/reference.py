@@ -1,8 +1,7 @@
 """Collocation's solution, and how far a shooting solution lies from it."""
 
 import math
-from contextlib import suppress
-from functools import cached_property
+from functools import cache, cached_property
 
 from .._collocation.answer import solve_by_collocation
 from .._collocation.piecewise import FieldCurve
@@ -11,21 +10,25 @@ from .._model.problem import Problem
 from .._model.solution import ConvergenceError, Solution, curves_of, error_scale
 from .._model.system import System
 from .._shooting.dense import GridCurve
-from .._types import Array
+from .._types import Array, Function
 
 # A reference whose own error is a larger share of y shows only that y is round-off.
 _NOISE = 1e-2
+# A curve within this share of y from a solution is taken to approximate that one.
+_SAME = 1e-2
 
 
 class Reference:
     """Collocation's solution near a curve, or else any that it finds. Errors are in y's units.
 
+    ``chosen`` says that the user picked this curve among several, by s0.
+
     Raises:
         ConvergenceError: collocation's, if it has no solution with a finite estimate.
     """
 
-    def __init__(self, problem: Problem | System, tol: float, near: GridCurve | None) -> None:
-        self._solution = _collocated(problem, tol, near)
+    def __init__(self, problem: Problem | System, tol: float, near: GridCurve | None, chosen: bool) -> None:
+        self._solution = _collocated(problem, tol, near, chosen)
         self.size = float(abs(self._solution.y).max())
         self.scale = error_scale(self._solution.y)
         self.own_error = self._solution.error_estimate * self.scale
@@ -57,23 +60,30 @@ class Reference:
         return float(max(between, at_own)) + self.own_error
 
 
-def _collocated(problem: Problem | System, tol: float, near: GridCurve | None) -> Solution:
+def _collocated(
+    problem: Problem | System, tol: float, near: GridCurve | None, chosen: bool
+) -> Solution:
     posed = posed_form(problem)
 
-    def guess(t: Array) -> Array:
+    def attempt(guess: Function | None) -> Solution | ConvergenceError:
+        try:
+            return solve_by_collocation(problem, posed, tol, guess, ())
+        except ConvergenceError as error:
+            last = error.last_iterate
+            # If only tol was missed, its error counts against the curve.
+            return last if last and math.isfinite(last.error_estimate) else error
+
+    def y(t: Array) -> Array:
         assert near
         return near.derivative(t, 0)
 
-    def attempt(start: object) -> Solution:
-        try:
-            return solve_by_collocation(problem, posed, tol, start, ())
-        except ConvergenceError as error:
-            last = error.last_iterate
-            if last is None or not math.isfinite(last.error_estimate):
-                raise
-            return last  # only tol was missed, and its error counts against the curve
-
+    # A start of its own makes the better check, but may lead to another of several solutions.
+    afresh = cache(lambda: attempt(None))
     if near and not posed.linear:
-        with suppress(ConvergenceError):  # the curve may lie beyond a pole
-            return attempt(guess)
-    return attempt(None)
+        own = None if chosen else afresh()
+        same = isinstance(own, Solution) and abs(y(own.t) - own.y).max() <= _SAME * abs(own.y).max()
+        if not same and isinstance(from_curve := attempt(y), Solution):
+            return from_curve
+    if isinstance(found := afresh(), ConvergenceError):
+        raise found
+    return found
