@@ -130,7 +130,9 @@ class AuditedShooting:
         """Without one there is no answer, and collocation's refusal names the cause."""
         near = found.curve if isinstance(found, Level) else None
         try:
-            return Reference(self._problem, min(max(tol, _TIGHTEST_TOL), _LOOSEST_TOL), near, self._chosen)
+            return Reference(
+                self._problem, min(max(tol, _TIGHTEST_TOL), _LOOSEST_TOL), near, self._chosen
+            )
         except ConvergenceError as error:
             cause = str(error).removeprefix("collocation failed: ")
         if isinstance(found, Level):

@@ -27,7 +27,9 @@ class Reference:
         ConvergenceError: collocation's, if it has no solution with a finite estimate.
     """
 
-    def __init__(self, problem: Problem | System, tol: float, near: GridCurve | None, chosen: bool) -> None:
+    def __init__(
+        self, problem: Problem | System, tol: float, near: GridCurve | None, chosen: bool
+    ) -> None:
         self._solution = _collocated(problem, tol, near, chosen)
         self.size = float(abs(self._solution.y).max())
         self.scale = error_scale(self._solution.y)
