@@ -23,9 +23,10 @@ from .failures import Unreachable, shortfall
 from .frozen import Frozen
 from .functions import standard_basis
 from .modes import Modes
+from .polishing import Mode
 from .refinement import ModeRefinement, Outcome
 
-MAX_COUNT = 300
+MAX_COUNT = 200
 
 
 def eigenvalues(
@@ -42,7 +43,7 @@ def eigenvalues(
     Args:
         system: the parameter must enter linearly, in its equations or its conditions.
         name: the parameter's. Its value in the system is ignored.
-        count: how many, from 1 to 300. A double value counts twice. Fewer come back only if there
+        count: how many, from 1 to 200. A double value counts twice. Fewer come back only if there
             are no more, as when the parameter stands in the conditions alone.
         near: those nearest to this real or complex number are found. Of two that are equally
             near, the one with the lower imaginary part, or else real part, comes first.
@@ -72,7 +73,7 @@ def eigenvalues(
         except Unreachable as failure:
             raise ConvergenceError(f"no eigenvalue was found: {failure}") from None
         if not outcome.meets(tol):
-            values, errors = _settled(outcome)
+            values, errors = _settled(outcome.modes)
             message = shortfall(name, values.tolist(), errors.tolist(), count, tol, outcome.cause)
             raise ConvergenceError(message)
         if not outcome.modes:
@@ -101,34 +102,36 @@ def _checked_near(near: Any) -> complex:
     return complex(real, imag) if imag else real
 
 
-def _settled(outcome: Outcome) -> tuple[Array, Array]:
+def _settled(modes: list[Mode]) -> tuple[Array, Array]:
     """The values, and their relative errors.
 
     Values that agree within their errors become one, and a part that is 0 within them becomes 0.
     """
-    values = np.array([mode.value for mode in outcome.modes], dtype=complex)
-    errors = np.array([mode.error for mode in outcome.modes])
-    scales = np.array([mode.scale for mode in outcome.modes])
+    values = np.array([mode.value for mode in modes], dtype=complex)
+    errors = np.array([mode.error for mode in modes])
+    scales = np.array([mode.scale for mode in modes])
     blurs = np.where(errors <= MAX_TOL * scales, errors, 0)
     for members in groups(values, blurs):
         mean, blur = values[members].mean(), blurs[members].max()
         parts = [part if abs(part) > blur else 0 for part in (mean.real, mean.imag)]
         values[members] = complex(*parts)
-    return values if values.imag.any() else values.real.copy(), errors / scales
+    return values, errors / scales
 
 
 def _as_modes(system: System, base: Posed, outcome: Outcome) -> Modes:
     name, (a, b), space = base.parameters[0], system.interval, outcome.space
-    values, errors = _settled(outcome)
+    modes, count = outcome.modes + outcome.spare, len(outcome.modes)
+    values, errors = _settled(modes)
     functions = {}
     for members in groups(values, np.zeros(len(values))):
-        value, modes = values[members[0]].item(), [outcome.modes[index] for index in members]
-        basis = standard_basis(space, np.array([m.x for m in modes]), b - a, real=not value.imag)
-        estimate = max(mode.function_error for mode in modes)
-        for index, x in zip(members, basis, strict=True):
-            functions[index] = as_solution(system, Frozen(base), space.unpack(x), [], estimate)
-            functions[index].parameters = _parameters_at(system, name, value)
-    return Modes(name, values, [functions[k] for k in range(len(values))], float(errors.max()))
+        value, vectors = values[members[0]].item(), np.array([modes[k].x for k in members])
+        basis = standard_basis(space, vectors, b - a, real=not value.imag)
+        estimate = max(modes[k].function_error for k in members)
+        for k, x in zip(members, basis, strict=True):
+            functions[k] = as_solution(system, Frozen(base), space.unpack(x), [], estimate)
+            functions[k].parameters = _parameters_at(system, name, value)
+    values = values[:count] if values[:count].imag.any() else values[:count].real.copy()
+    return Modes(name, values, [functions[k] for k in range(count)], float(errors[:count].max()))
 
 
 def _parameters_at(system: System, name: str, value: complex) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._collocation.equations import Equations, State
+from .._collocation.refusals import singular_end
 from .._solve import MAX_TOL
 from .modes import listed
 
@@ -24,17 +25,18 @@ def undefined(equations: Equations, state: State) -> Unreachable:
     )
 
 
-def singular() -> Unreachable:
+def singular(equations: Equations) -> Unreachable:
     return Unreachable(
-        "the problem is singular at every value tried, or its solutions overflow. Check that the "
+        singular_end(equations, equations.state(np.zeros(equations.space.size)), 0.99)
+        or "the problem is singular at every value tried, or its solutions overflow. Check that the "
         "conditions are independent: if not, every number is an eigenvalue."
     )
 
 
-def crowded() -> Unreachable:
+def crowded(where: complex) -> Unreachable:
     return Unreachable(
-        "seen from near, the values lie too close together to be told apart. Move near closer to "
-        "them. If that does not help, the spectrum is continuous there."
+        f"the values around {listed([where], 5)} lie too close together to be told apart. Pass "
+        "that number as near. If that does not help, the spectrum is continuous there."
     )
 
 

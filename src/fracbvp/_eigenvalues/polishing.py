@@ -21,7 +21,10 @@ from .clusters import Cluster
 from .pencil import Pencil
 
 # The shift lies this share of the gap from the cluster, and each step gains as much.
-_OFFSET, _MAX_STEPS, _SETTLED, _UNSETTLED = 1e-4, 8, 1e-13, 1e-3
+_OFFSET, _MAX_STEPS = 1e-4, 8
+# Relative steps: one that ends the iteration, one that does if it has stopped falling, and one that
+# shows it to have failed.
+_SETTLED, _STALLED, _UNSETTLED = 1e-13, 1e-9, 1e-3
 # A field that a step shrinks by this factor is what is left of another eigenfunction.
 _COLLAPSE = 1e-2
 # A value that moves by this share of the gap was not the one that the search saw.
@@ -49,7 +52,10 @@ class Mode:
     def floor(self) -> float:
         return self.assessment.relative(self.assessment.floor)
 
-    def confirmed_by(self, coarser: "Mode", stuck: bool) -> "Mode":
+    def meets(self, tol: float) -> bool:
+        return self.error <= tol * self.scale
+
+    def confirmed_by(self, coarser: "Mode", others: Array, stuck: bool) -> "Mode":
         """With its final errors. The indicators are not trusted where refinement got stuck."""
         unresolved = self.discretization * (self.discretization > self.floor) * (10 if stuck else 1)
         error = self.error + abs(self.value - coarser.value) + unresolved * self.scale
@@ -57,7 +63,9 @@ class Mode:
             (part.discretization + part.floor).max() / part.sizes.max()
             for part in (self.assessment, coarser.assessment)
         ]
-        return replace(self, error=error, function_error=float(sum(of_functions)))
+        apart = abs(others - self.value)  # a close neighbour's function mixes in
+        mixing = error / apart.min(initial=self.scale, where=apart > 2 * error)
+        return replace(self, error=error, function_error=float(sum(of_functions) + mixing))
 
     def conjugate(self) -> "Mode":
         return replace(self, value=self.value.conjugate(), x=self.x.conj())
@@ -94,56 +102,61 @@ class _Polisher:
         self._last_change, self._last_size = self._iterate()
 
     def modes(self, closely: bool) -> list[Mode]:
-        changes = np.append(_SAFETY * self._changes_by_round_off(), [self._last_change], axis=0)
-        mean = np.trace(self._l) / len(self._l)
+        changes = _SAFETY * np.append(self._changes_by_round_off(), [self._last_change], axis=0)
+        mean = self._mean()
         if abs(self._l - mean * self._one).max() <= abs(changes).max() + 4 * EPS * self._scale:
             values, mixtures = np.diag(self._l), self._one
         else:
             values, mixtures = np.linalg.eig(self._l.T)
         moved = np.linalg.eigvals(self._l + changes)
-        errors = abs(moved[:, :, None] - values).min(axis=1).max(axis=0) + 4 * EPS * self._scale
+        errors = abs(moved[:, :, None] - values).min(axis=1).max(axis=0)
+        errors += 4 * EPS * (abs(self._l).max() + EPS * self._scale)
         drift = abs(mean - self._cluster.centre) / self._cluster.gap
         if not (drift <= _MAX_DRIFT and self._last_size <= _UNSETTLED):
             return []
+        unsettled = _SAFETY * self._last_size * (self._last_size > _SETTLED)
         modes = []
         for value, x, error in zip(values.tolist(), mixtures.T @ self._x, errors, strict=True):
             equations = self._pencil.at(value)
             linearisation = replace(self._linearisation, solve=self._response)
-            iterate = Iterate(equations.state(x), [], None, linearisation, np.zeros(len(x)))
+            iterate = Iterate(equations.state(x), [], None, linearisation, unsettled * x)
             modes.append(Mode(value, x, self._scale, error, *judged(equations, iterate, closely)))
         return modes
 
     def _iterate(self) -> tuple[Array, float]:
         """Gives the last change in L, and the last step's relative size."""
-        previous = math.inf
+        pencil, previous, fields = self._pencil, math.inf, self._field_sizes()
         for _ in range(_MAX_STEPS):
-            parts, offset = self._pencil.times_b(self._x), self._shift * self._one - self._l
+            parts, mean = pencil.times_b(self._x), self._mean()
             self._dual = np.linalg.pinv(parts * self._weights)
-            residuals = np.array([self._equations.state(x).residual for x in self._x])
-            steps = self._linearisation.solve(residuals - self._pencil.spread(offset @ parts))
+            residuals = np.array([pencil.at(mean).state(x).residual for x in self._x])
+            residuals += pencil.spread((self._l - mean * self._one) @ parts)
+            steps = self._linearisation.solve(residuals)
             seen = self._seen(steps)
             along = seen @ self._dual
             rescaled = np.linalg.inv(self._one - along)
-            change = -rescaled @ along @ offset
-            self._x = self._without_collapsed(rescaled @ (self._x - steps))
-            self._l = self._l + change
-            across = np.linalg.norm(seen - along @ parts * self._weights)
-            size = max(float(across), abs(change).max() / self._scale)
-            if size <= _SETTLED or size > previous / 2:
+            change = -rescaled @ along @ (self._shift * self._one - self._l)
+            self._x, self._l = rescaled @ (self._x - steps), self._l + change
+
+            before, fields = fields, self._field_sizes()
+            self._x[:, (fields < _COLLAPSE * before)[pencil.space.owners()]] = 0
+            across = float(np.linalg.norm(seen - along @ parts * self._weights))
+            # A tiny value, or a tiny field, gets its own digits where round-off allows.
+            size = max(across, abs(change).max() / (abs(self._l).max() or 1))
+            stalled = _STALLED > size > previous / 2
+            if (size <= _SETTLED or stalled) and np.allclose(fields, before, _STALLED, 0):
                 break
             previous = size
-        return change, size
+        return change, max(across, abs(change).max() / self._scale)
 
-    def _without_collapsed(self, x: Array) -> Array:
+    def _mean(self) -> complex:
+        return np.diag(self._l).mean().item()
+
+    def _field_sizes(self) -> Array:
         space = self._pencil.space
         if space.fields == 1:
-            return x
-        before, after = (
-            np.array([own_sizes(space, self._equations.sizes(space, row)) for row in rows])
-            for rows in (self._x, x)
-        )
-        collapsed = after.max(axis=0) < _COLLAPSE * before.max(axis=0)
-        return np.where(collapsed[space.owners()], 0, x)
+            return np.ones(1 + space.constants)
+        return np.max([own_sizes(space, self._equations.sizes(space, x)) for x in self._x], axis=0)
 
     def _changes_by_round_off(self) -> Array:
         partials = self._linearisation.partials

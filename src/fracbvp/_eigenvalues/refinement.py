@@ -45,11 +45,12 @@ class Outcome:
 
     space: Space
     modes: list[Mode]
+    spare: list[Mode]  # beyond the count, but they may share a value with the last
     complete: bool  # there are enough, or no more
     cause: str = ""  # of a shortfall, unless that is round-off
 
     def meets(self, tol: float) -> bool:
-        return self.complete and all(mode.error <= tol * mode.scale for mode in self.modes)
+        return self.complete and all(mode.meets(tol) for mode in self.modes)
 
 
 class ModeRefinement(Refinement):
@@ -80,7 +81,8 @@ class ModeRefinement(Refinement):
             if (jumped := self._with_jumps(mesh)) is not mesh:
                 outcome, mesh = replace(outcome, modes=[], complete=False), jumped
                 continue
-            if stuck or outcome.meets(self.tol) or not outcome.cause:
+            hopeless = not (self._survey.blind or self._survey.modes())
+            if stuck or hopeless or outcome.meets(self.tol) or not outcome.cause:
                 break
             # The indicators have missed something, so trust them less, and refine everywhere.
             self._target /= 30
@@ -97,7 +99,7 @@ class ModeRefinement(Refinement):
         survey = self._survey = Survey(pencil, self._near, self._count, self._shift, closely)
         result = survey.as_result(self._target)
         if not math.isfinite(result.discretization):
-            raise failures.singular()
+            raise failures.singular(result.equations)
         self._shift, self._jumps = survey.search.shift, survey.jumps
         self._rounds, self._work = self._rounds + 1, self._work + pencil.space.size
         self._blind_rounds = (self._blind_rounds + 1) * survey.blind
@@ -133,14 +135,15 @@ class ModeRefinement(Refinement):
         # The root makes a close pair count for more than two middling ones.
         partners = dict(np.transpose(linear_sum_assignment(np.sqrt(changes))).tolist())
         confirmed = [
-            mode.confirmed_by(earlier[partners[index]], bool(stuck))
+            mode.confirmed_by(earlier[partners[index]], _values(modes), bool(stuck))
             if index in partners
             else replace(mode, error=math.inf)
             for index, mode in enumerate(modes)
         ]
         horizon = fine.horizon()
-        order = _nearest_first(confirmed, self._near, self.tol)[: self._count]
+        order = _nearest_first(confirmed, self._near, self.tol)
         order = [index for index in order if abs(modes[index].value - self._near) < horizon]
+        order, beyond = order[: self._count], [confirmed[index] for index in order[self._count :]]
         no_more = fine.pencil.finite and horizon == math.inf and len(modes) == len(earlier)
         complete = no_more or len(order) == self._count
         only_round_off = complete and all(
@@ -148,7 +151,9 @@ class ModeRefinement(Refinement):
             for index in order
         )
         cause = stuck or ("" if only_round_off else failures.NO_MORE)
-        return Outcome(fine.pencil.space, [confirmed[index] for index in order], complete, cause)
+        spare = [mode for mode in beyond if mode.meets(self.tol)]
+        wanted = [confirmed[index] for index in order]
+        return Outcome(fine.pencil.space, wanted, spare, complete, cause)
 
 
 def _values(modes: list[Mode]) -> Array:

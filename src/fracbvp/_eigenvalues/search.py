@@ -26,7 +26,9 @@ _TOGETHER, _MAX_BLUR = 1e-8, 1e-4
 # In the pencil's unit. Neighbours that are further off say nothing about a value's scale.
 _WIDEST_GAP = 100
 # Above the first relative blur other weights are tried. Above the second no gain can be seen yet.
-_SHARP, _HOPELESS, _MAX_REWEIGHTINGS = 1e-7, 1e-3, 4
+_SHARP, _HOPELESS, _MAX_REWEIGHTINGS = 1e-7, 1e-3, 3
+# Functions that fall no further than this along the interval are not the cause of a blur.
+_UNEVEN = 1e-3
 
 
 class Search:
@@ -40,7 +42,7 @@ class Search:
 
     def __init__(self, pencil: Pencil, near: complex, count: int, shift: complex) -> None:
         self._pencil, self._near, self._count, self.shift = pencil, near, count, shift
-        self._unit, self._moves, self._corrections = pencil.unit(), 0, 0
+        self._unit, self._moves, self._graded = pencil.unit(), 0, False
         self.weights = pencil.mean_square_weights()
         self.forced = self._response()
 
@@ -52,7 +54,7 @@ class Search:
             start = np.random.default_rng(0).standard_normal((block, len(self.weights)))
             ritz = self._clear_of_the_shift(start.astype(type(self.shift)))
             if not ritz.converged:
-                raise failures.crowded()
+                raise failures.crowded(self.shift + 1 / ritz.values[0])
             clusters = self._gathered(ritz, block) if len(ritz.vectors) else []
             if block >= self._count or all(len(found.vectors) < block for found in clusters):
                 return clusters
@@ -66,16 +68,17 @@ class Search:
         for _ in range(2):  # the second factors are in the units of the solution, not of 0
             forced = damped_newton(equations, state, Domain(equations.posed), 1e-8, lambda: True)
             state = forced.state
-        if forced.last_step is not None:
-            sizes = equations.sizes(equations.space, forced.last_step), forced.state.sizes
-            if sizes[0].max() <= _SINGULAR * sizes[1].max():
+        if forced.linearisation and forced.last_step is not None:
+            error = equations.sizes(equations.space, forced.last_step).max()
+            leading = forced.linearisation.partials.terms[:, : equations.space.fields]
+            if error <= _SINGULAR * state.sizes.max() and leading.any(axis=(0, 2)).all():
                 return forced
         return self._moved(abs(self._near) + self._unit)
 
     def _moved(self, reach: float) -> Iterate:
         self._moves += 1
         if self._moves > _MAX_MOVES:
-            raise failures.singular()
+            raise failures.singular(self._pencil.at(self._unit))
         self.shift = self._near + _MOVE * reach * self._moves
         return self._response()
 
@@ -112,9 +115,11 @@ class Search:
                 break
             squares = _squares(self._operator(ritz.vectors.real))
             sizes = np.sqrt(np.bincount(panels, squares)[panels] / lengths)
+            if sizes.min() > _UNEVEN * sizes.max():
+                break
             self.weights = self.weights / np.maximum(sizes / sizes.max(), EPS)
             self.weights /= np.sqrt(self.weights.max()) * np.sqrt(self.weights.min())
-            self._corrections += 2
+            self._graded = True
             if (again := self._largest(start)) is None:
                 break
             if again.converged and again.blur < min(best[0].blur / 10, _HOPELESS):
@@ -138,8 +143,7 @@ class Search:
         assert self.forced.linearisation
         solve, sides = self.forced.linearisation.solve, self._pencil.spread(parts / self.weights)
         found = solve(sides)
-        # Small entries count under uneven weights, and each correction gives them more digits.
-        for _ in range(self._corrections):
+        if self._graded:  # small entries count now, and a correction gives them their digits
             equations = self._pencil.at(self.shift)
             found += solve(sides - [equations.state(x).residual for x in found])
         return found

@@ -82,7 +82,8 @@ class Survey:
             at_edges=np.array([part.at_edges for part in assessments])[worst, :, panels].T,
             rates=np.max([part.rates for part in assessments], axis=0),
         )
-        x = forced.state.x.real.copy()
+        # The core compares the ends from one mesh to the next, so there it must see one function.
+        x, worst[[0, -1]] = forced.state.x.real.copy(), min(1, len(parts) - 1)
         space.leading(x)[:] = np.array([self._shape(*part) for part in parts])[worst, panels]
         iterate = replace(forced, state=replace(forced.state, x=x))
         return Result(self._equations, iterate, assessment, [])
@@ -101,11 +102,13 @@ class Survey:
         return self._polished[cluster]
 
     def _shape(self, x: Array, assessment: Assessment) -> Array:
-        """Its v, real, and in the units of the forced response."""
+        """Its v in the units of the forced response, turned so that its tail is real."""
         assert self._iterate.linearisation
         space = self.pencil.space
         units = self._iterate.linearisation.units.balanced[: space.functions]
-        return space.leading(x.real + x.imag) / ((assessment.sizes / units).max() or 1)
+        v = space.leading(x) / ((assessment.sizes / units).max() or 1)
+        last = space.mesh.rule.to_legendre[-1:] @ v
+        return np.asarray((v * np.exp(-1j * np.angle(last))).real)
 
 
 def _weighed(assessment: Assessment, goal: float, target: float) -> Assessment:
