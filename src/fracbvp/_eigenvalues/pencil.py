@@ -11,6 +11,9 @@ from .._model.posed import Posed
 from .._types import Array, Indices
 from .frozen import Frozen
 
+# With less weight than this, the round-off on a tiny panel would go unseen and grow.
+_SHORTEST = 1e-8
+
 
 class Pencil:
     """A and B on one mesh.
@@ -65,20 +68,23 @@ class Pencil:
 
     def mean_square_weights(self) -> Array:
         """With these on the rows, B x has about the norm of the functions that it reads."""
+        return np.asarray(np.sqrt(self.lengths()) / self._strengths)
+
+    def lengths(self) -> Array:
+        """The share of the interval that each row stands for."""
         space = self.space
         lengths = np.append(space.mesh.weights.repeat(space.fields), np.ones(space.conditions))
-        return np.asarray(np.sqrt(lengths[self._rows]) / self._strengths)
+        return np.maximum(lengths[self._rows], _SHORTEST)
 
     def owners(self) -> Indices:
         """Each row's equation. The conditions count on from the last."""
         space, beyond = self.space, self._rows - self.space.leading_size
         return np.where(beyond < 0, self._rows % space.fields, space.fields + beyond)
 
-    def panels(self) -> tuple[Indices, Array]:
-        """Each row's panel, and its width. The conditions count as one more."""
+    def panels(self) -> Indices:
+        """Each row's panel. The conditions count as one more."""
         mesh = self.space.mesh
-        panels = np.minimum(self._rows // (mesh.points * self.space.fields), mesh.panels)
-        return panels, np.append(mesh.widths, 1)[panels]
+        return np.minimum(self._rows // (mesh.points * self.space.fields), mesh.panels)
 
     def unit(self) -> float:
         """The lam at which B weighs as much as A. It follows the user's units."""

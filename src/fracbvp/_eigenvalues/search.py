@@ -108,7 +108,8 @@ class Search:
         With that growth divided out, the operator is nearly normal again. Each pass can see only
         as much of it as round-off leaves.
         """
-        panels, lengths = self._pencil.panels()
+        panels = self._pencil.panels()
+        lengths = np.bincount(panels, self._pencil.lengths())[panels]
         best = ritz, self.weights
         for _ in range(_MAX_REWEIGHTINGS):
             if ritz.blur <= _SHARP or self._pencil.finite or not ritz.converged:
