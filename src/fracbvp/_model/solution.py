@@ -142,7 +142,12 @@ class Solution:
         for index, name in enumerate(self.names):
             style: dict[str, Any] = {"label": name} if several else {}
             style |= {"linestyle": _DASHES[index % len(_DASHES)]} if dashed else {}
-            ax.plot(t, self[name](t), **style | line_options)
+            y = self[name](t)
+            (line,) = ax.plot(t, y.real, **style | line_options)
+            if np.iscomplexobj(y):  # an eigenfunction: its imaginary part is drawn faint
+                ax.plot(
+                    t, y.imag, color=line.get_color(), linestyle=line.get_linestyle(), alpha=0.35
+                )
         ax.set(xlabel=variable, ylabel="" if several else f"{self.names[0]}({variable})")
         if several:
             ax.legend()
