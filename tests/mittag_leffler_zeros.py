@@ -85,6 +85,7 @@ def _starts(alpha):
         yield cmath.rect(size**alpha, max(0.02, angle))
 
 
+@cache
 def nearest_zeros(alpha, count):
     """By modulus, then by imaginary part. The argument principle shows that none is missed."""
     zeros = []

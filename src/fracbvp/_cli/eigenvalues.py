@@ -4,8 +4,7 @@ from argparse import Namespace
 
 import numpy as np
 
-import fracbvp
-
+from .._eigenvalues.driver import eigenvalues
 from .._files.problem_file import ProblemFile
 from .._formula.printing import latex_name
 from .._model.system import parameter_named
@@ -28,7 +27,7 @@ def run_eigenvalues(posed: ProblemFile, options: Namespace) -> Report:
     name = parameter_named(system, options.of)
     with progress_line() as progress:
         progress(f"eigenvalues {name}")
-        modes = fracbvp.eigenvalues(
+        modes = eigenvalues(
             system,
             name,
             count=options.count,
@@ -36,16 +35,16 @@ def run_eigenvalues(posed: ProblemFile, options: Namespace) -> Report:
             tol=options.tol,
             breakpoints=posed.breakpoints,
         )
-    error = float(np.max(modes.error_estimate))
+    error = modes.error_estimate
     parts = {"real": np.real(modes.values).tolist(), "imag": np.imag(modes.values).tolist()}
     numbered = list(enumerate(zip(*parts.values(), strict=True), start=1))
     shown = 2 if any(parts["imag"]) else 1
     rows = [[str(k), *(shown_digits(x, error) for x in pair[:shown])] for k, pair in numbered]
     near = f"{options.near:g}".replace("j", "i")
-    title = (
-        f"{options.file.stem}: the eigenvalues {name} nearest to {near}, with a relative error "
-        f"of about {error:.0e}"
-    )
+    which = f"the eigenvalues {name} nearest to {near}"
+    if len(rows) < options.count:
+        which = f"all the eigenvalues {name} that there are"
+    title = f"{options.file.stem}: {which}, with a relative error of about {error:.0e}"
 
     files: Files = {}
     if options.csv:

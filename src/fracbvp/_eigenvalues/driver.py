@@ -71,7 +71,7 @@ def eigenvalues(
         try:
             outcome = ModeRefinement(base, near, count, tol).outcome(mesh)
         except Unreachable as failure:
-            raise ConvergenceError(f"no eigenvalue was found: {failure}") from None
+            raise ConvergenceError(f"the search for eigenvalues failed: {failure}") from None
         if not outcome.meets(tol):
             values, errors = _settled(outcome.modes)
             message = shortfall(name, values.tolist(), errors.tolist(), count, tol, outcome.cause)

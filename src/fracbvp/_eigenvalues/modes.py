@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._model.solution import Solution, plot_points, variable_of
+from .._model.solution import Solution
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,6 +35,8 @@ class Modes:
 
     def plot(self, axes: "Sequence[Axes] | None" = None) -> "tuple[Axes, Axes]":
         """Draw the spectrum and the first functions on a pair of axes, and return the pair."""
+        from matplotlib.lines import Line2D
+
         if axes is None:
             import matplotlib.pyplot as plt
 
@@ -49,26 +51,19 @@ class Modes:
         if np.isrealobj(self.values):
             plane.set_yticks([0])
 
-        first = self.functions[0]
-        names, variable, drawn = first.names, variable_of(first.problem), self._drawn()
-        for colour, index in enumerate(drawn):
-            value, function = self.values[index], self.functions[index]
-            plane.plot(
-                value.real, value.imag, "o", color=f"C{colour}", markerfacecolor=f"C{colour}"
-            )
-            t = plot_points(function)
-            for place, name in enumerate(names):
-                y = function[name](t)
-                style: dict[str, Any] = {"color": f"C{colour}", "linestyle": _dashes(place)}
-                curves.plot(t, y.real, label=None if place else shown(value, 4), **style)
-                if value.imag:
-                    curves.plot(t, y.imag, alpha=0.35, **style)
-        for place, name in enumerate(names if len(names) > 1 else ()):
-            curves.plot([], [], color="0.3", linestyle=_dashes(place), label=name)
+        drawn, legend = self._drawn(), []
+        for place, index in enumerate(drawn):
+            value, colour, first = self.values[index], f"C{place}", len(curves.lines)
+            plane.plot(value.real, value.imag, "o", color=colour, markerfacecolor=colour)
+            self.functions[index].plot(curves, color=colour)
+            legend.append(Line2D([], [], color=colour, label=shown(value, 4)))
+        names = self.functions[0].names
+        for line in curves.lines[first:]:
+            if len(names) > 1 and (name := line.get_label()) in names:
+                legend.append(Line2D([], [], color="0.3", ls=line.get_linestyle(), label=name))
         if self.values[drawn].imag.any():
-            curves.plot([], [], color="0.3", alpha=0.35, label="imaginary part")
-        curves.set(xlabel=variable, ylabel=", ".join(f"{name}({variable})" for name in names))
-        curves.legend(title=self.name, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+            legend.append(Line2D([], [], color="0.3", alpha=0.35, label="imaginary part"))
+        curves.legend(handles=legend, title=self.name, loc="upper left", bbox_to_anchor=(1, 1))
         return plane, curves
 
     def _drawn(self) -> list[int]:
@@ -95,7 +90,3 @@ def listed(values: Sequence[complex], digits: int = 10) -> str:
     if len(texts) > _MAX_LISTED:
         texts[_MAX_LISTED - 2 :] = ["...", f"{texts[-1]} ({len(values)} values)"]
     return ", ".join(texts)
-
-
-def _dashes(place: int) -> str:
-    return ("-", "--", "-.", ":")[place % 4]
