@@ -2,11 +2,14 @@
 
 import hashlib
 import json
+import os
 import sys
 from pathlib import Path
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 SOURCES = ("src/fracbvp/**/*.py", "workflow/**/*.py", "workflow/rules/*.smk")
+# Idle BLAS threads spin, which would count as CPU time; and their number moves the last digits.
+ONE_THREAD = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
 def main() -> None:
@@ -17,10 +20,11 @@ def main() -> None:
         for path in sorted(CHECKOUT.glob(pattern))
         if path.is_file()
     }
+    os.environ.update(dict.fromkeys(ONE_THREAD, "1"))
     sys.path.insert(0, str(CHECKOUT / "src"))
     from fracbvp._workflow.job import run_job
 
-    run_job(json.loads(sys.argv[1]), CHECKOUT, code)
+    run_job(json.load(sys.stdin), CHECKOUT, code)
 
 
 if __name__ == "__main__":

@@ -16,10 +16,11 @@ SMALL = "".join(
 SMALL += "ex4: {sizes: [48, 96]}\nex5: {sizes: [10], alpha2: [1.5]}\n"
 ONE_SOLVE = "results/raw/reproduced/example4.csv"
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "--cores", "2"]
+# Without bytecode, each job would compile the package anew.
 USERS_ENVIRONMENT = {
     name: value
     for name, value in os.environ.items()
-    if not name.startswith(("PYTHONPATH", "MAKE", "MFLAGS", "FRACBVP"))
+    if not name.startswith(("PYTHONPATH", "PYTHONDONTWRITEBYTECODE", "MAKE", "MFLAGS", "FRACBVP"))
 }
 
 

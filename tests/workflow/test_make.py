@@ -27,6 +27,10 @@ def test_the_outputs_follow_the_config(first_run):
     assert not (folder / "results/studies").exists()
 
 
+def test_a_run_leaves_no_untracked_file(first_run):
+    assert run(first_run[0], ["git", "ls-files", "--others", "--exclude-standard"]) == ""
+
+
 def test_make_diff(folder):
     output = " ".join(make(folder, "diff").split())
     assert "Table A.2 (ex1-maxerr): 2 not matching" in output
@@ -50,7 +54,9 @@ def test_a_failure_shows_its_cause_briefly(folder):
 def test_the_target_timings_stores_times_that_the_next_run_takes_up(folder):
     replace_in(folder / "src/fracbvp/paper/compute/timings.py", "Effort(15, 0.025)", "Effort(2, 0)")
     replace_in(folder / "src/fracbvp/paper/compute/timings.py", "(128, 512, 2048, 8192)", "(128,)")
-    snakemake(folder, "timings")
+    threads = "print('threads:', __import__('os').environ['OPENBLAS_NUM_THREADS'])\n    print("
+    replace_in(folder / "workflow/scripts/store_timings.py", "print(", threads)
+    assert "threads: 1\nMeasuring" in snakemake(folder, "timings")
     stored = (folder / "results/timings.yaml").read_text()
     assert stored.count("N: 10\n") == stored.count(" N: ") == 3
     snakemake(folder, "results/raw/timings.yaml")

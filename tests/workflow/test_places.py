@@ -1,4 +1,4 @@
-"""The workflow from another directory, and under conda."""
+"""The workflow from another directory, on a cluster, and under conda."""
 
 import sys
 from pathlib import Path
@@ -43,6 +43,16 @@ def test_a_snakefile_named_from_elsewhere(download, tmp_path):
     assert not (download / "results/raw").exists()
     kept = (here / "results/as-shipped/reproduced.csv").read_text()
     assert kept == (download / "results/reproduced.csv").read_text()
+
+
+def test_on_a_cluster_no_cores_are_named_and_the_config_reaches_the_node(download):
+    command = [sys.executable, "-m", "snakemake", ONE_SOLVE, "--executor", "standin", "--jobs", "2"]
+    command += ["--seconds-between-status-checks", "1"]
+    changes = ["--config", "from=small.yaml", "ex4={alpha2: 1.25, tol: 1e-8}"]
+    run(download, command + changes, PYTHONPATH=str(Path(__file__).parent))
+    last = (download / ONE_SOLVE).read_text().splitlines()[-1]
+    assert last.startswith("ex4,newton,1.0,1.25,0.2,96,")
+    assert ",1e-08," in last
 
 
 def test_under_conda_the_jobs_use_its_python(download, tmp_path):

@@ -28,6 +28,7 @@ from fracbvp.paper.judge.committed import keep_shipped
 TYPED = workflow.config_settings
 CONDA = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
 DRY_RUN = workflow.output_settings.dryrun
+CORES = workflow.resource_settings.cores or 1  # `workflow.cores` raises on a cluster
 
 try:
     # Snakemake's own reader takes 1e-5 for text, and lets a repeated key pass.

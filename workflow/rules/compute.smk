@@ -31,7 +31,7 @@ use rule step as timings with:
         script("store_timings"),
     log:
         "logs/timings.log",
-    threads: workflow.cores or 1
+    threads: CORES  # so that no other job runs beside it
     resources:
         mem_mb=1000,
         runtime=30,

@@ -15,4 +15,5 @@ rule step:
         runner=shipped("workflow/run_step.py"),
         job=job_json,
     shell:
-        "{params.python:q} {params.runner:q} {params.job:q} 2>&1 | tee {log:q}"
+        # On standard input, since a large study's list of files is too long for an argument.
+        "printf %s {params.job:q} | {params.python:q} {params.runner:q} 2>&1 | tee {log:q}"
