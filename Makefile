@@ -15,7 +15,8 @@ CORES ?= 8
 CONFIG :=
 # `python -m` works where the checkout's path has a space; a script's #! line may not.
 RUN := .venv/bin/python -m
-INSTALL := $(RUN) pip install --quiet --disable-pip-version-check
+# Twice quiet: errors only.
+INSTALL := $(RUN) pip install --quiet --quiet --disable-pip-version-check
 # The file's name goes through the environment, so that the shell never reads it as code.
 export FRACBVP_CONFIG := $(value CONFIG)
 SNAKEMAKE := FRACBVP_BRIEF=1 $(RUN) snakemake --quiet host reason --cores $(CORES)
@@ -53,11 +54,14 @@ bench: .venv/.installed
 	$(INSTALL) --constraint requirements.txt --editable '.[bench]'
 	.venv/bin/python benchmarks/run.py
 
-.venv/.installed: requirements.txt pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 to 3.13 is needed: make PYTHON=python3.11")'
-	@$(PYTHON) -c 'import sys; sys.version_info < (3, 14) or print("The pins are for Python 3.11 to 3.13. If they do not install: make PYTHON=python3.13")'
-	@echo "Installing the pinned packages into .venv"
+# Only once: another PYTHON over an existing .venv would break it.
+.venv/bin/pip:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=python3.11")'
+	@$(PYTHON) -c 'import sys; sys.version_info < (3, 14) or print("From Python 3.14 on, one pin needs a C compiler. Without one: rm -r .venv; make PYTHON=python3.13")'
 	@$(PYTHON) -m venv .venv
+
+.venv/.installed: requirements.txt pyproject.toml | .venv/bin/pip
+	@echo "Installing the pinned packages into .venv"
 	@$(INSTALL) --requirement requirements.txt
 	@$(INSTALL) --no-deps --editable .
 	@touch $@
