@@ -1,4 +1,4 @@
-"""A study's name stays text, in LaTeX and in a spreadsheet."""
+"""A study's name stays text, in LaTeX, in a plot and in a spreadsheet."""
 
 import csv
 import io
@@ -8,6 +8,8 @@ import pytest
 from fracbvp._study.cells import Cell, cells_csv
 from fracbvp._study.frames import as_frame, frame_csv, read_frame
 from fracbvp._study.latex_text import escaped
+from fracbvp._study.plots import convergence_figure
+from fracbvp._study.style import journal_style
 from project import pdflatex
 
 
@@ -34,6 +36,26 @@ def test_pdflatex_sets_any_character_in_a_caption(tmp_path):
     source = rf"\documentclass{{article}}\begin{{document}}{tables}\end{{document}}"
     log = pdflatex(source, tmp_path).with_suffix(".log").read_text(errors="replace")
     assert "Missing character" not in log
+
+
+@pytest.mark.parametrize(
+    ("name", "start"),
+    [
+        ("Εξίσωση $a_b$", "Εξίσωση $a_b$"),
+        ("方程\t1", "FangCheng 1"),
+        ("Bratu " * 99, "Bratu Bratu"),
+    ],
+    ids=["Greek", "Chinese", "long"],
+)
+def test_a_plot_draws_any_name_above_its_panels(name, start):
+    cells = as_frame([Cell(name, "newton", 1.0, 1.5, 0.0, 8, None, "max_error", 0.1)])
+    with journal_style():
+        figure = convergence_figure(cells, name)
+        figure.draw_without_rendering()  # it warns of a missing glyph
+        title = figure.texts[0].get_window_extent()
+        assert 0 < title.x0 < title.x1 < figure.bbox.width
+        assert title.y0 > figure.axes[0].title.get_window_extent().y1
+    assert figure.get_suptitle().startswith(start)
 
 
 @pytest.mark.parametrize("name", ["=1+1", "+1", "-1", "@SUM(A1)", " =1", "\tx", "'=1"])

@@ -52,3 +52,13 @@ def test_a_name_like_a_date_is_read_and_a_missing_problem_file_is_named(download
     output = run(download, [*SNAKEMAKE, "studies", "--config", "from=mine.yaml"], status=1)
     assert "results/raw/studies/2021-13-01/" in output
     assert "no.yaml: cannot be read" in output
+
+
+def test_a_job_may_be_longer_than_a_command_line(download):
+    """As that of a study with a thousand parts is. A long name gets there sooner."""
+    name = "x" * 140_000
+    study = f"studies:\n- {{name: {name}, file: examples/example1.yaml, sizes: 8}}\n"
+    (download / "mine.yaml").write_text(study)
+    part = "results/raw/studies/x/own-orders.csv"
+    run(download, [*SNAKEMAKE, part, "--config", "from=mine.yaml"])
+    assert f"\n{name},halley," in (download / part).read_text()

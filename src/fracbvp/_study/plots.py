@@ -13,10 +13,11 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
 
 from .frames import METHOD_NAMES
-from .style import FULL_WIDTH, label_decades, line_style, marker
+from .style import FULL_WIDTH, drawable, label_decades, line_style, marker
 
 _SLOPES = {"mids": [2], "newton": [2], "halley": [3]}
 _LEGEND_COLUMNS = 6
+_TITLE_WIDTH = 84  # characters
 
 
 def convergence_figure(
@@ -32,9 +33,12 @@ def convergence_figure(
     methods = list(dict.fromkeys(errors["method"]))
 
     legend_height = 0.2 * math.ceil(len(pairs) / _LEGEND_COLUMNS)
-    height = 3.35 + legend_height
+    title_lines = textwrap.wrap(drawable(title), _TITLE_WIDTH, max_lines=4, placeholder=" ...")
+    title_height = 0.16 * max(0, len(title_lines) - 1)
+    height = 3.35 + legend_height + title_height
     figure = Figure((FULL_WIDTH, height))
-    margins = {"left": 0.085, "right": 0.975, "top": 1 - 0.5 / height, "wspace": 0.1}
+    margins = {"left": 0.085, "right": 0.975, "wspace": 0.1}
+    margins["top"] = 1 - (0.5 + title_height) / height
     margins["bottom"] = (0.68 + legend_height) / height
     panels = figure.subplots(1, len(methods), sharey=True, squeeze=False, gridspec_kw=margins)[0]
     for ax, method in zip(panels, methods, strict=True):
@@ -61,7 +65,7 @@ def convergence_figure(
     figure.legend(
         keys, labels, loc="lower center", ncols=_LEGEND_COLUMNS, title=heading, columnspacing=1.2
     )
-    figure.suptitle(title, y=1 - 0.08 / height)
+    figure.suptitle("\n".join(title_lines), y=1 - 0.08 / height)
     return figure
 
 

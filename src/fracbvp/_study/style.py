@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+from anyascii import anyascii
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 FULL_WIDTH = 7.0  # inches, across two columns
@@ -61,6 +63,12 @@ def line_style(index: int) -> dict[str, Any]:
 
 def marker(index: int) -> str:
     return _MARKERS[index % len(_MARKERS)]
+
+
+def drawable(text: str) -> str:
+    """With a transliteration for each character that the font lacks."""
+    glyphs = get_font(findfont(FontProperties())).get_charmap()
+    return "".join(c if ord(c) in glyphs else anyascii(c) for c in " ".join(text.split()))
 
 
 def raised(exponent: int) -> str:

@@ -46,6 +46,37 @@ def test_a_key_given_twice(tmp_path):
         configured(files=[path])
 
 
+@pytest.mark.parametrize(
+    ("typed", "key"),
+    [
+        (["ex4={tol: 1e-8, tol: 1e-3}"], "ex4.tol"),
+        (["ex4={tol: 1e-8}", "epsilon=0", "ex4={s0: 1, tol: 1e-3}"], "ex4.tol"),
+        (["epsilon=0", "epsilon=1e-5"], "epsilon"),
+    ],
+)
+def test_a_key_given_twice_on_the_command_line(typed, key):
+    with pytest.raises(InputError, match=f"^--config: {key} is given twice"):
+        command_line(typed)
+
+
+def test_one_table_may_be_changed_in_two_steps():
+    assert len(command_line(["ex4={tol: 1e-8}", "ex4={s0: 1}"])[1]) == 2
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be"])
+def test_a_file_as_windows_saves_it(encoding, tmp_path):
+    text = "studies:\r\n- {name: 2021-13-01, file: é.yaml, sizes: 8}\r\n"
+    (path := tmp_path / "mine.yaml").write_bytes(text.encode(encoding))
+    (study,) = configured(files=[path])["studies"]
+    assert (study["name"], study["file"]) == ("2021-13-01", "é.yaml")
+
+
+def test_a_studys_folder_fits_a_file_system():
+    name = "".join(map(chr, range(0x20000, 0x20040)))
+    (study,) = configured({"studies": [{"name": name, "file": "a", "sizes": 8}]})["studies"]
+    assert study["folder"] == name[:50]
+
+
 def test_the_command_line_is_read_as_typed():
     typed = ["from=a: b.yaml", "ex4={sizes: [16,32, 64]}", "epsilon=1e-5", "studies="]
     assert command_line(typed) == (

@@ -1,5 +1,6 @@
 """config.yaml and its overrides: read as typed, and checked against the schema."""
 
+import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -38,14 +39,18 @@ def load_config(schema_path: Path, files: Sequence[Path], *overrides: Mapping[st
 
 def command_line(entries: Iterable[str]) -> tuple[list[Path], list[Config]]:
     """What ``--config`` was given, as typed: the files named by ``from=``, and the overrides."""
-    files, overrides = [], []
+    files: list[Path] = []
+    overrides: list[Config] = []
     for entry in entries:
         key, _, text = entry.partition("=")
         if key == "from":
             files.append(Path(text).expanduser())
         else:
             with located("--config"):
-                overrides.append({key: read_value(key, text)})
+                override = {key: read_value(key, text)}
+                for earlier in overrides:
+                    _refuse_repeats(earlier, override)
+            overrides.append(override)
     return files, overrides
 
 
@@ -57,6 +62,13 @@ def settings_of(config: Config, example: int) -> Config:
     """All that one example's results depend on."""
     shared = ["epsilon", "max_evaluations"]
     return {key: config[key] for key in (*shared, *TABLES[example])}
+
+
+def _refuse_repeats(earlier: Config, later: Config, parent: str = "") -> None:
+    for key in filter(earlier.__contains__, later):
+        if not (isinstance(earlier[key], dict) and isinstance(later[key], dict)):
+            raise InputError(f"{parent}{key} is given twice")
+        _refuse_repeats(earlier[key], later[key], f"{parent}{key}.")
 
 
 def _typed(value: Any, schema: Mapping[str, Any], key: str) -> Any:
@@ -100,12 +112,10 @@ def _validate(config: Config, schema: Mapping[str, Any]) -> None:
 
 
 def _with_folders(studies: list[Config]) -> list[Config]:
-    """A study's folder is its name in letters and digits, so no shell or wildcard misreads it."""
     named: dict[str, Config] = {}
     for study in studies:
         name = unicodedata.normalize("NFC", study.get("name", Path(study["file"]).stem))
-        words = "".join(c if c.isalnum() else " " for c in name.lower()).split()
-        folder = "-".join(words)[:60] or "study"
+        folder = _folder_for(name)
         if folder in named:
             raise InputError(
                 f"the names {named[folder]['name']!r} and {name!r} would share the folder "
@@ -113,3 +123,11 @@ def _with_folders(studies: list[Config]) -> list[Config]:
             )
         named[folder] = study | {"name": name, "folder": folder}
     return list(named.values())
+
+
+def _folder_for(name: str) -> str:
+    """The name in letters and digits, so that no shell or wildcard misreads it."""
+    words = "".join(c if c.isalnum() else " " for c in name.lower()).split()
+    folder = "-".join(words)[:60].encode()[:200].decode(errors="ignore")  # a disk counts bytes
+    # Snakemake takes an ending that repeats 20 times for a runaway recursion.
+    return re.sub(r"(.+?)\1{19,}$", r"\1", folder) or "study"
