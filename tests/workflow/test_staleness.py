@@ -3,6 +3,7 @@
 import json
 import shutil
 
+from fracbvp.paper.compute.timings import measured_with_this_solver, read_timings
 from project import replace_in
 from running import ONE_SOLVE, make, outputs, planned, run, snakemake
 
@@ -30,6 +31,8 @@ def test_after_git_restore_the_same_command_gives_the_same_outputs(folder):
     output = snakemake(folder, "check")
     assert "published cells were not run" in output
     assert "check passed" in output
+    current = measured_with_this_solver(read_timings(folder / "results/timings.yaml"))
+    assert ("`make timings` renews them" in output) != current
     assert "\n96 & " in (folder / "paper_tables/reproduced/ex4.tex").read_text()
     assert outputs(folder) == before
 

@@ -34,6 +34,7 @@ use rule step as check with:
         published=PUBLISHED,
         known=shipped("paper_tables/known_differences.csv"),
         comparison=COMPARISON,
+        times=TIMES,
     log:
         "logs/check.log",
 

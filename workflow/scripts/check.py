@@ -5,6 +5,7 @@ from fracbvp._study.frames import aggregate
 from fracbvp._workflow.job import Files
 from fracbvp._workflow.ties import broken_ties
 from fracbvp.paper.compute.config import Config
+from fracbvp.paper.compute.timings import measured_with_this_solver, read_timings
 from fracbvp.paper.judge.check import run_check
 
 
@@ -16,6 +17,7 @@ def step(
     published: Path,
     known: Path,
     comparison: Path,
+    times: Path,
     reproduced: Path,
     corrected: Path,
     raw_reproduced: list[Path],
@@ -29,6 +31,11 @@ def step(
     if outdated:
         print(
             f"Left from another config, code or libraries, and not checked: {', '.join(outdated)}"
+        )
+    if not measured_with_this_solver(read_timings(times)):
+        print(
+            "The stored CPU times and figures/error_vs_time are of another version of the solver, "
+            "NumPy or SciPy. `make timings` renews them."
         )
     fresh = {reproduced: aggregate(raw_reproduced), corrected: aggregate(raw_corrected)}
     passed, text = run_check(checkout, published, known, comparison, fresh)

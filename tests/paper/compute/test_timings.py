@@ -1,14 +1,18 @@
 """Stored CPU times serve the runs that they were measured for, and no others."""
 
+import shutil
+
 import pytest
 
 from fracbvp._errors import InputError
 from fracbvp._study.frames import as_frame
+from fracbvp.paper.compute import timings
 from fracbvp.paper.compute.experiments import Experiment
 from fracbvp.paper.compute.machine import machine
 from fracbvp.paper.compute.timings import (
     Measured,
     Timings,
+    measured_with_this_solver,
     read_timings,
     timings_for,
     timings_yaml,
@@ -41,6 +45,16 @@ def test_another_config_has_all_its_cells_timed_here(overrides):
     seconds, where = times(overrides)
     assert all(value > 0 and value != 80 for value in seconds)
     assert where == machine()
+
+
+def test_times_are_tied_to_the_solver_that_was_timed(tmp_path, monkeypatch):
+    package = shutil.copytree(ROOT / "src/fracbvp", tmp_path / "fracbvp")
+    monkeypatch.setattr(timings, "_PACKAGE", package)
+    measured = timings_for(configured({"ex5": {"alpha2": 1.5, "sizes": 8}}), STORED).example5
+    assert not measured_with_this_solver(Timings(measured, STORED.error_vs_time))
+    for edited, tied in (("paper/present/report.py", True), ("_solve.py", False)):
+        (package / edited).write_text("")
+        assert measured_with_this_solver(Timings(measured, measured)) == tied
 
 
 def test_the_store_reads_back(tmp_path):

@@ -1,15 +1,17 @@
 """CPU times. They never repeat exactly, so they are measured apart from the results, and stored."""
 
+import hashlib
 import statistics
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy
 import yaml
 
 from ..._errors import InputError
@@ -26,6 +28,8 @@ _FORMAT = 1
 _CASES = ((1, 0.4, 1.7), (4, 1.0, 1.5))
 _SIZES = (128, 512, 2048, 8192)
 _TOLS = (1e-3, 1e-6, 1e-9, 1e-12)
+_PACKAGE = Path(__file__).parents[2]
+_NOT_TIMED = {"_cli", "_files", "_study", "_workflow", "judge", "present"}
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,7 @@ THOROUGH, QUICK = Effort(15, 0.025), Effort(3, 0.002)
 class Measured:
     machine: dict[str, str]
     rows: list[Row]  # each with `seconds`, a value for each round
+    solver: str = ""  # the `solver_digest` at the time
 
     def frame(self) -> pd.DataFrame:
         """With the median as ``seconds``, and the list as ``rounds``."""
@@ -56,6 +61,19 @@ class Timings:
     error_vs_time: Measured
 
 
+def solver_digest() -> str:
+    """It changes with the code that is timed, and with NumPy and SciPy."""
+    digest = hashlib.sha256(f"{np.__version__} {scipy.__version__}".encode())
+    for path in sorted(_PACKAGE.rglob("*.py")):
+        if _NOT_TIMED.isdisjoint(path.relative_to(_PACKAGE).parts):
+            digest.update(path.read_text(encoding="utf-8").encode())
+    return digest.hexdigest()[:16]
+
+
+def measured_with_this_solver(timings: Timings) -> bool:
+    return timings.example5.solver == timings.error_vs_time.solver == solver_digest()
+
+
 def measure(settings: Settings, effort: Effort) -> Timings:
     return Timings(_time_example5(settings, effort), _time_methods(effort))
 
@@ -67,7 +85,7 @@ def timings_for(settings: Settings, stored: Timings | None) -> Timings:
     known = {_identity(row): row for row in stored.example5.rows}
     wanted = [_identity(_named(run, settings)) for run in Experiment(5, settings).runs()]
     if known.keys() >= set(wanted):
-        example5 = Measured(stored.example5.machine, [known[run] for run in wanted])
+        example5 = replace(stored.example5, rows=[known[run] for run in wanted])
     else:
         example5 = _time_example5(settings, QUICK)
     return Timings(example5, stored.error_vs_time)
@@ -139,7 +157,8 @@ def _timed(rows: list[Row], tasks: Sequence[Callable[[], object]], effort: Effor
         task()
     rounds = [[_seconds(task, effort.seconds) for task in tasks] for _ in range(effort.rounds)]
     by_task = zip(rows, zip(*rounds, strict=True), strict=True)
-    return Measured(machine(), [row | {"seconds": list(times)} for row, times in by_task])
+    timed = [row | {"seconds": list(times)} for row, times in by_task]
+    return Measured(machine(), timed, solver_digest())
 
 
 def _seconds(task: Callable[[], object], at_least: float) -> float:
