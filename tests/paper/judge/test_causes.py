@@ -42,6 +42,16 @@ def test_round_off_accounts_for_a_gap_of_its_own_size_only(comparison):
         assert causes(cell.assign(printed=f"{ours + gap:.6E}", verdict="close")) == [cause]
 
 
+def test_an_experiment_that_moves_a_value_away_is_no_cause(comparison):
+    cell = comparison.query(
+        "table == 'ex2-alpha' and method == 'halley' and alpha1 == 0.7 and N == 1024"
+        " and quantity == 'rate'"
+    )
+    ours = cell["computed"].item()
+    both = [causes(cell.assign(printed=f"{ours + gap:.6f}")) for gap in (-1e-5, 1e-5)]
+    assert sorted(both) == [["cancellation in the weights"], ["unexplained"]]
+
+
 def test_a_misprint_with_other_digits_is_no_shifted_point(comparison):
     cell = comparison.query("printed == '5.176'")
     assert causes(cell.assign(printed="5.716")) == ["unexplained"]

@@ -7,7 +7,7 @@ from fracbvp.paper.judge.claims import CLAIMS, FAILS, HOLDS, UNDECIDED, Evidence
 from fracbvp.paper.judge.finer_grids import finer_cells
 from project import configured
 
-NEWTONS_ORDER, NEWTONS_TIME = CLAIMS[0], CLAIMS[-2]
+NEWTONS_ORDER, LEAST_RESIDUAL, NEWTONS_TIME = CLAIMS[0], CLAIMS[3], CLAIMS[-2]
 
 
 @pytest.fixture(scope="module")
@@ -49,3 +49,9 @@ def test_our_times_can_support_a_cpu_claim_but_not_refute_it(published, seconds,
     finding = NEWTONS_TIME.test(Evidence(None, None, Measured({}, rows), published))
     assert finding.answer == answer
     assert spread in finding.evidence
+
+
+@pytest.mark.parametrize(("least", "answer"), [(0, HOLDS), (9e-16, UNDECIDED), (1e-12, FAILS)])
+def test_round_off_does_not_refute_the_least_residual(fresh, least, answer):
+    cells = fresh["reproduced"].query("table == 'ex1-m'").assign(value=least)
+    assert LEAST_RESIDUAL.test(Evidence(cells, None, None, None)).answer == answer

@@ -6,6 +6,7 @@ from decimal import Decimal
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..._study.cells import KEY
@@ -53,7 +54,9 @@ def _shifted_point(cells: pd.DataFrame, config: Settings) -> Iterable[Any]:
 def _round_off(cells: pd.DataFrame, config: Settings) -> Iterable[Any]:
     cells = cells[cells["quantity"].isin(["residual", "k"]) | (cells["method"] == "mids")]
     nudged = (_rerun(cells, partial(NudgedGamma2, units=units), config) for units in _NUDGES)
-    return {label for values in nudged for label in _move_as_far(cells, values)}
+    # Of noise only the size can be repeated, not the sign.
+    spans = ((values - cells["computed"]).abs() >= _gaps(cells).abs() for values in nudged)
+    return {label for spanned in spans for label in cells.index[spanned]}
 
 
 def _no_epsilon(cells: pd.DataFrame, config: Settings) -> Iterable[Any]:
@@ -63,7 +66,8 @@ def _no_epsilon(cells: pd.DataFrame, config: Settings) -> Iterable[Any]:
 
 def _cancellation(cells: pd.DataFrame, config: Settings) -> Iterable[Any]:
     cells = cells[(cells["method"] == "halley") & cells["quantity"].isin(["max_error", "rate"])]
-    return _move_as_far(cells, _rerun(cells, ClosedFormWeights, config))
+    moves = _rerun(cells, ClosedFormWeights, config) - cells["computed"]
+    return cells.index[moves / _gaps(cells) >= 1]
 
 
 def _match(cells: pd.DataFrame, values: "pd.Series[float]") -> list[Any]:
@@ -71,11 +75,11 @@ def _match(cells: pd.DataFrame, values: "pd.Series[float]") -> list[Any]:
     return [label for label, what, text, value in rows if verdict(what, text, value) == EXACT]
 
 
-def _move_as_far(cells: pd.DataFrame, values: "pd.Series[float]") -> list[Any]:
-    """Of noise only the size can be repeated: it must span the gap to the printed digits."""
+def _gaps(cells: pd.DataFrame) -> "pd.Series[float]":
+    """From our value to the nearest one that rounds to the printed digits."""
     half_unit = [10.0 ** int(Decimal(text).as_tuple().exponent) / 2 for text in cells["printed"]]
-    gap = (cells["computed"] - cells["printed"].map(float).astype(float)).abs() - half_unit
-    return list(cells.index[(values - cells["computed"]).abs() >= gap])
+    gaps = cells["printed"].map(float).astype(float) - cells["computed"]
+    return gaps - np.sign(gaps) * half_unit
 
 
 def _rerun(
@@ -118,8 +122,8 @@ CAUSES = (
     ),
     Cause(
         "cancellation in the weights",
-        "Weights in closed form, which lose digits on fine grids, move our value by at least its "
-        "gap to the printed digits.",
+        "Weights in closed form, which lose digits on fine grids, move our value to the printed "
+        "digits or past them.",
         _cancellation,
     ),
 )

@@ -100,11 +100,14 @@ def _residual_reaches(level: float, evidence: Evidence) -> Finding:
     residuals = cells[(cells["quantity"] == "residual") & (cells["m"] <= _SHOTS)]
     runs = residuals.groupby(_RUN, sort=False).agg(least=("value", "min"), shots=("m", "max"))
     runs = runs[runs["shots"] == _SHOTS].reset_index()
-    exceptions = [
-        f"{run.table} {run.method} from {run.s0}: {run.least:.0e}"
-        for run in runs[~(runs["least"] <= level)].itertuples()
-    ]
-    return _counted(len(runs), exceptions, "runs")
+    misses = runs[~(runs["least"] <= level)]
+    exceptions = [f"{r.table} {r.method} from {r.s0}: {r.least:.0e}" for r in misses.itertuples()]
+    finding = _counted(len(runs), exceptions, "runs")
+    if exceptions and (misses["least"] <= COMPUTED_ROUND_OFF).all():
+        return Finding(
+            UNDECIDED, f"{finding.evidence} These are round-off, which varies by machine."
+        )
+    return finding
 
 
 def _parity(evidence: Evidence) -> Finding:
@@ -168,7 +171,7 @@ CLAIMS = (
     ),
     Claim(
         f"The residual reaches 1e-16 within {_SHOTS} shots",
-        "Taken literally: one residual is at most 1e-16",
+        "Taken literally: one residual is at most 1e-16. A miss at round-off level refutes nothing",
         partial(_residual_reaches, 1e-16),
     ),
     Claim(

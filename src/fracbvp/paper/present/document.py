@@ -11,10 +11,12 @@ from ..judge.causes import CAUSES, UNEXPLAINED, counts_by_cause
 from ..judge.comparison import (
     CLOSE,
     DIFFERS,
+    MATCHING,
     MEANINGS,
     MISMATCHED,
     MISPRINT,
     NOT_RUN,
+    TIMING,
     UNPUBLISHED,
     headline,
 )
@@ -84,7 +86,7 @@ def _marked(cell: "pd.Series[Any]") -> str:
 
 
 def _key(comparison: pd.DataFrame) -> list[str]:
-    marks = [("unmarked", "It matches the paper, or it is a CPU time, which is not judged.")]
+    marks = [("unmarked", " ".join(map(_meaning, (*MATCHING, TIMING))))]
     marks += [
         (rf"\cell{verdict}{{ours}}\,{{\footnotesize[printed]}}", _meaning(verdict))
         for verdict in MISMATCHED

@@ -17,7 +17,7 @@ from ..judge.comparison import (
     TIMING,
     UNPUBLISHED,
 )
-from .tables import layout_of
+from .tables import NUMBERS, layout_of
 
 # verdict: (colour, symbol). Symbols keep them apart in greyscale.
 _LOOKS = {
@@ -44,7 +44,7 @@ def verdict_map(comparison: pd.DataFrame) -> Figure:
         example, _, kind = str(name).partition("-")
         left = _LEFT[kind] if kind else _LINEAR_LEFT
         top = _EXAMPLE_HEIGHT * (int(example[2]) - 1) if kind else _LINEAR_TOPS[example]
-        ax.text(left - 0.5, top - 2.2, str(name), weight="bold")
+        ax.text(left - 0.5, top - 2.2, f"{NUMBERS[str(name)]}  {name}", weight="bold")
         for block in arranged(table, layout_of(str(name))):
             methods = [column[0] for column in block.columns]
             for method in dict.fromkeys(methods):
