@@ -1,5 +1,6 @@
 """The workflow from another directory, on a cluster, and under conda."""
 
+import shutil
 import sys
 from pathlib import Path
 
@@ -27,12 +28,19 @@ esac
 
 def test_a_run_in_another_directory_makes_the_same_files_there(first_run, tmp_path):
     checkout, before = first_run[0], outputs(first_run[0])
-    elsewhere = ["check", "-d", tmp_path / "other", "--config", "from=small.yaml"]
-    assert "check passed" in run(checkout, [*SNAKEMAKE, *elsewhere])
+    targets = ["results/comparison.csv", "results/environment.md"]
+    run(checkout, [*SNAKEMAKE, *targets, "-d", tmp_path / "other", "--config", "from=small.yaml"])
     made = outputs(tmp_path / "other")
-    assert Path("figures/verdicts.pdf") in made
+    assert made.keys() >= set(map(Path, targets))
     assert [path for path in made if made[path] != before[path]] == []
     assert outputs(checkout) == before
+
+
+def test_a_check_in_another_directory_compares_with_the_checkouts_commit(first_run, tmp_path):
+    for name in ("results", "figures", "paper_tables"):
+        shutil.copytree(first_run[0] / name, tmp_path / name)
+    output = run(first_run[0], [*SNAKEMAKE, "check", "-d", tmp_path, "--config", "from=small.yaml"])
+    assert "0 of 21 committed cells drift.\ncheck passed" in output
 
 
 def test_a_snakefile_named_from_elsewhere(download, tmp_path):
