@@ -5,4 +5,4 @@ equations:
 conditions:
   - u'(0) = 0
   - u(1) = 0
-parameters: {alpha: 1.8, eps: 0.22, lam: 0.5}
+parameters: {alpha: 1.8, eps: 0.22, lam: 0.9}

@@ -8,10 +8,10 @@ determinant, this also sees two crossings in one step.
 
 import numpy as np
 
+from .._collocation.space import Partials, Space
 from .._types import Array
 from .family import Linearised
 from .geometry import Arc
-from .tangent import jacobian_times
 
 _MIN_STEPS, _MAX_STEPS = 3, 12
 # Arnoldi stops early if no eigenvalue so far exceeds this.
@@ -27,7 +27,7 @@ def crossing(arc: Arc, end: Linearised) -> float | None:
     partials, units = equations.partials(start), end.linearisation.units.balanced
 
     def mapped(x: Array) -> Array:
-        image = jacobian_times(start.space, partials, x)
+        image = _jacobian_times(start.space, partials, x)
         return np.asarray(x - end.linearisation.solve(image[None])[0])
 
     def seen(x: Array) -> Array:
@@ -57,3 +57,11 @@ def crossing(arc: Arc, end: Linearised) -> float | None:
             break
     beyond = values.real[values.real - 1 > 10 * abs(values.imag)]
     return float(1 - 1 / beyond.min()) if len(beyond) else None
+
+
+def _jacobian_times(space: Space, partials: Partials, x: Array) -> Array:
+    terms = space.terms(x[None], range(len(space.layout.terms)))[0, :, : space.nodes]
+    constants = space.constants_of(x)
+    equations = (partials.terms * terms).sum(axis=1) + constants @ partials.constants
+    conditions = partials.samples @ space.samples(x) + partials.condition_constants @ constants
+    return np.concatenate([equations.T.ravel(), conditions, space.links(x)])

@@ -103,12 +103,12 @@ class Family:
         refinement, mesh = self._prepared(posed, start, mesh, self.tol)
         return refinement.confirmed(mesh, is_initial_value_problem(posed))
 
-    def linearised(self, near: Vector, gauge: Gauge) -> Linearised:
+    def linearised(self, near: Vector, gauge: Gauge, h: float = 0) -> Linearised:
         curve = near.curve
         equations = Equations(self.cut(gauge), curve.mesh, self._spaces, curve.constants)
         state = equations.state(equations.space.pack(curve))
         space, linearisation = state.space, equations.linearise(state)
-        step = tangent(equations, state, linearisation)
+        step = tangent(equations, state, linearisation, h)
         if not (np.isfinite(step).all() and step.any()):
             raise Refusal(SINGULAR, curve, [math.inf])
         place = self._vector(space.unpack(state.x), state.terms[equations.own_terms])

@@ -1,5 +1,6 @@
 """Points of a branch, how they are measured, and the cubic arc between two of them."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -15,6 +16,7 @@ from .._types import Array
 _HERMITE = np.array([[2.0, 1, -2, 1], [-3, -2, 3, -1], [0, 1, 0, 0], [1, 0, 0, 0]])
 # A parameter that changes by less than this, relative, on a unit length is taken for constant.
 _NO_SLOPE = 1e-10
+_SHARES = np.linspace(0, 1, 33)
 
 
 @dataclass(frozen=True, eq=False)
@@ -215,15 +217,30 @@ class Arc:
     def turning_share(self) -> float:
         return _zero(np.polyder(self.cubic))
 
-    @property
-    def may_hide_folds(self) -> bool:
-        """If the parameter's slope dips through 0 and back, or too near to 0 to tell."""
-        a, b, c = np.polyder(self.cubic)
-        if not self.has_slope or abs(a) <= 10 * _NO_SLOPE * abs(self.end.value):
-            return False
-        vertex, least = -b / (2 * a), c - b * (b / (4 * a))
-        dips = 0 < vertex < 1 and (np.sign(self.slopes) == -np.sign(least)).all()
-        return bool(dips or (-0.2 < vertex < 1.2 and abs(least) < 0.03 * abs(a)))
+    def risk_of_folds(self, behind: "Arc | None") -> float:
+        """Above 1 if the cubic's slope passes 0 and back, or its error could make it do so.
+
+        The error is judged by how well the arc behind foretold this one's end. Nothing here
+        depends on a scale, so folds that are tiny beside the range count too.
+        """
+        slope = np.polyder(self.cubic)
+        a, b, _ = slope
+        shares = np.append(_SHARES, np.clip(np.nan_to_num(-b / (2 * a)), 0, 1))
+        values = np.polyval(slope, shares)
+        if behind:
+            ratio = self.span / behind.span
+            missed = np.polyval(behind.cubic, 1 + ratio) - self.end.value
+            missed_slope = ratio * np.polyval(np.polyder(behind.cubic), 1 + ratio) - self.slopes[1]
+            error = max(abs(missed), abs(missed_slope) / 3) * (ratio / (1 + ratio)) ** 2
+        else:
+            error = np.ptp(values)
+        if max(error, abs(a)) <= 10 * _NO_SLOPE * abs(self.end.value):
+            return 0.0
+        if (np.sign(self.slopes) * np.sign(values[-1]) < 0).all():
+            return math.inf
+        # A zero is safe where the slope passes it steeply.
+        steep = abs(np.polyval(np.polyder(slope), shares)) / 8 * bool(behind)
+        return float(error / np.maximum(abs(values), steep).min())
 
     @cached_property
     def length(self) -> float:

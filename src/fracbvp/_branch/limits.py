@@ -115,7 +115,7 @@ def asymptote(family: Family, points: Sequence[Point], limits: Range) -> Asympto
             limit = "0" if abs(last) <= recent else f"{last:.7g}"
             sentence = (
                 f"The branch seems to run to infinity as {family.name} tends to {limit}. It was "
-                f"followed until {name} = {size[-1]:.3g}, at {family.name} = {last:.10g}."
+                f"followed until {name} was about {size[-1]:.2g}, at {family.name} = {last:.10g}."
             )
             apart = (abs(values - last) > np.ptp(values) / 100).nonzero()[0].max(initial=0)
             visible = (size <= 2 * size[apart + 1]).nonzero()[0][-1] + 1

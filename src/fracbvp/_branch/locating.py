@@ -14,7 +14,6 @@ from .._model.solution import Solution
 from .._types import EPS
 from .family import Family, Lost
 from .geometry import Arc, Gauge, Point, Vector
-from .tangent import DIFFERENCE_ERROR
 
 # A confirmed solution further than this from its point belongs to another part of the branch.
 _STRAYED = 1e-4
@@ -41,7 +40,7 @@ def confirmed_at(
 def point_on(family: Family, arc: Arc, share: float, mesh: Mesh | None = None) -> Point:
     expected, cut = arc.at(share), family.cut(arc.gauge, arc.level(share))
     place = family.resolved(cut, expected.curve, mesh or arc.end.mesh)
-    point = family.linearised(place, arc.gauge).point
+    point = family.linearised(place, arc.gauge, _difference_step(family, arc)).point
     if not arc.gauge.distance(expected, point.place) <= arc.length / 4 + 100 * family.tol:
         raise Lost("it is not smooth")
     return point
@@ -70,30 +69,36 @@ def fold_on(family: Family, arc: Arc) -> Fold:
         return point.rate / gauge.level(point.tangent)
 
     share, accuracy = arc.turning_share, min(family.tol, 1e-8) / 30 / arc.length
+    h = _difference_step(family, arc)
     for _ in range(3):
         point = _root(family, arc, rate, share, accuracy, mesh)
         share = arc.share_of(point.place)
         result = family.confirmed(
             family.cut(gauge, arc.level(share)), point.place.curve, point.mesh
         )
-        fine = family.linearised(family.place_of(result), gauge).point
+        # With another step, the error of a difference shows too.
+        fine = family.linearised(family.place_of(result), gauge, 2 * h).point
         curvature = abs(np.polyval(np.polyder(arc.cubic, 2), share)) / arc.span**2
-        noise = max(result.floor, EPS) + DIFFERENCE_ERROR * any(
-            index != family.index for index in family.posed.structural
-        )
-        shift = (2 * abs(rate(fine)) + noise * abs(point.value)) / curvature
+        noise = result.assessment.floor[-1] + (h and EPS * abs(point.value) / h)
+        shift = (2 * abs(rate(fine)) + 2 * noise) / curvature
         moved = min(float(shift), arc.span) * fine.tangent.sizes / np.maximum(fine.place.sizes, 1)
         estimate = result.estimate + float(moved.max())
         assert result.errors is not None
         solution = family.solution(result.curve, result.residuals, estimate)
         reach = max(float(result.errors[-1]), min(family.tol, _AT_FOLD) * abs(point.value))
         folds.append(Fold(point, solution, reach))
-        if estimate <= family.tol or 2 * abs(rate(fine)) < noise * abs(point.value):
+        if estimate <= family.tol or 2 * abs(rate(fine)) < noise:
             break
         # The mesh suits the solution, but not yet its tangent.
         mesh = point.mesh.with_edges(point.mesh.edges[:-1] + point.mesh.widths / 2)
         mesh = mesh.graded_after(mesh.at_origin.nonzero()[0], 3)
     return min(folds, key=lambda fold: fold.solution.error_estimate)
+
+
+def _difference_step(family: Family, arc: Arc) -> float:
+    """0 unless a Python function or a solved order makes the Jacobian too rough for a fold."""
+    posed = family.posed
+    return max(2e-3 * arc.span, 1e-5) * bool(posed.opaque or {*posed.structural} - {family.index})
 
 
 def _root(

@@ -47,7 +47,9 @@ class Branch:
         self.name, self.between = family.name, between
         self.solutions = [stop.solution for stop in self._distinct if stop.solution]
         self.folds = [stop.fold.solution for stop in self._distinct if stop.fold]
-        self.branch_points = [stop.point.value for stop in self._distinct if stop.is_crossing]
+        crossings = [stop.point.value for stop in self._distinct if stop.is_crossing]
+        blur = 1e-9 * (between[1] - between[0])
+        self.branch_points = [value if abs(value) > blur else 0.0 for value in crossings]
         self.ends = [walk.end for walk in walks]
         self.closed = forth.closed
         self.complete = all(walk.complete for walk in walks)
@@ -91,7 +93,7 @@ class Branch:
         crossings = ", ".join(f"{value:.6g}" for value in self.branch_points)
         parts = [
             f"{len(values)} solution{'s' * (len(values) > 1)} with {self.name} from "
-            f"{min(values):.6g} to {max(values):.6g}",
+            f"{min(values):.8g} to {max(values):.8g}",
             f"fold{'s' * (len(self.folds) > 1)} at {folds}" if folds else "no fold",
             crossings and f"other branches cross near {crossings}",
         ]

@@ -15,12 +15,13 @@ from .geometry import Arc, Gauge, Point, Vector, combined
 from .limits import Range
 
 # Lengths are a gauge's: each function in its largest size so far, the parameter in its range.
-_FIRST, _LONGEST, _LONGEST_IF_STRAIGHT, _SHORTEST = 0.1, 0.3, 4.0, 1e-8
+_FIRST, _SHORTEST = 0.1, 1e-8
+_LONGEST, _LONGEST_IF_UNBENT, _LONGEST_IF_LINEAR = 0.3, 0.7, 4.0
 _SHARE_OF_RANGE, _GROWTH = 1 / 8, 2.5
-_AIMED_BEND, _MAX_BEND, _STRAIGHT = 0.15, 0.3, 0.01
+_AIMED_BEND, _MAX_BEND, _UNBENT = 0.15, 0.3, 0.02
 # What a step this short still meets is real: a branch point or a cusp, and a corner.
 _AT_CROSSING, _AT_CORNER = 2e-4, 1e-6
-_MAX_CORNERS_IN_A_ROW = 3
+_AIMED_RISK, _MAX_CORNERS_IN_A_ROW = 0.5, 3
 # A branch that meets an edge with less than this share of its slope may only touch it, at a fold.
 _TOUCHING = 1e-3
 _MOVING_JUMP = ". If a jump in the equations moves with the parameter, smooth it, as with tanh"
@@ -30,6 +31,7 @@ class Step(NamedTuple):
     arc: Arc
     crossed: float | None  # the share of the arc at which another branch crosses
     is_corner: bool
+    growth: float  # what the next step's length may be multiplied by
 
 
 class _TooLong(Lost):
@@ -79,9 +81,11 @@ class Stepper:
         self._corners = self._corners + 1 if step.is_corner else 0
         self._largest = np.maximum(self._largest, there.sizes)
         self._gauge = Gauge.along(there.tangent, self._weights(there), self._gauge)
-        straight = max(arc.bend, abs(np.log(abs(arc.slopes[1] / arc.slopes[0])))) < _STRAIGHT
-        growth = _GROWTH if step.is_corner else min(_GROWTH, _AIMED_BEND / max(arc.bend, 1e-9))
-        self._length = min(self._length * growth, _LONGEST_IF_STRAIGHT if straight else _LONGEST)
+        longest = _LONGEST
+        if arc.bend < _UNBENT:
+            linear = abs(arc.slopes[1] / arc.slopes[0] - 1) < _UNBENT / 2
+            longest = _LONGEST_IF_LINEAR if linear else _LONGEST_IF_UNBENT
+        self._length = min(self._length * step.growth, longest)
         self._mesh = there.mesh
         if self._mesh.panels > 4 + 1.3 * self._lean_panels:  # a layer may have left some behind
             self._mesh = coarsened(there.place.curve, there.units, self._family.target / 50)
@@ -108,10 +112,14 @@ class Stepper:
     def _expected(self, gauge: Gauge) -> Vector:
         """On the last arc's cubic, or else on the tangent."""
         here, length = self._here, self._length
-        behind = self._before and Arc(self._before, here, gauge)
-        if behind and behind.forward and length <= 2 * _GROWTH * behind.span:
+        behind = self._behind(gauge)
+        if behind and length <= 2 * _GROWTH * behind.span:
             return behind.at(1 + length / behind.span)
         return combined([1, length / gauge.level(here.tangent)], [here.place, here.tangent])
+
+    def _behind(self, gauge: Gauge) -> Arc | None:
+        arc = self._before and Arc(self._before, self._here, gauge)
+        return arc if arc and arc.forward else None
 
     def _checked(self, found: Linearised, gauge: Gauge) -> Step:
         here, length = self._here, self._length
@@ -124,15 +132,19 @@ class Stepper:
             if arc.length > 4 * _AT_CORNER or self._corners >= _MAX_CORNERS_IN_A_ROW:
                 hint = _MOVING_JUMP * self._family.moving_breakpoints
                 raise _TooLong(f"it is not smooth{hint}", max(0.2, _AIMED_BEND / arc.bend))
-            return Step(arc, None, is_corner=True)
-        crossed = crossing(arc, found)
-        if arc.span > _AT_CROSSING:
+            return Step(arc, None, is_corner=True, growth=_GROWTH)
+        crossed, risk = crossing(arc, found), arc.risk_of_folds(self._behind(gauge))
+        growth = min(_GROWTH, _AIMED_BEND / max(arc.bend, 1e-9))
+        # In a wide range, a short step may still be a long way for the parameter.
+        scale = max(abs(here.value), self._limits.width / 100)
+        if max(arc.span, abs(found.point.value - here.value) / scale) > _AT_CROSSING:
             if crossed is not None:
                 share = max(0.85 * crossed, 0.05)
                 raise _TooLong("another branch is too near", share * arc.span / length)
-            if arc.may_hide_folds:
-                raise _TooLong("two folds are too near", 0.4 * arc.span / length)
-        return Step(arc, crossed, is_corner=False)
+            if risk > 1:
+                raise _TooLong("two folds are too near", 0.45 * arc.span / length)
+        growth = min(growth, max(0.8, (_AIMED_RISK / max(risk, 1e-9)) ** (1 / 3)))
+        return Step(arc, crossed, is_corner=False, growth=growth)
 
     def _weights(self, point: Point) -> Array:
         sizes = np.maximum(self._largest, point.sizes)

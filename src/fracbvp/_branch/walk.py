@@ -138,14 +138,15 @@ class Walk:
             if self._unconfirmed >= _MAX_UNCONFIRMED:
                 raise
 
-    def _confirm_last(self) -> None:
+    def _confirm_last(self) -> Solution:
         stop, gauge = self.stops[-1], self.arcs[-1].gauge
         stop.solution = confirmed_at(self._family, stop.point.value, stop.point.place, gauge)
+        return stop.solution
 
     def _finish(self, edge: Edge) -> None:
-        if not self.stops[-1].solution:
-            self._confirm_last()
-        name, size = self._family.posed.names[0], self.stops[-1].point.sizes[0]
+        solution = self.stops[-1].solution or self._confirm_last()
+        name = solution.names[0]
+        size = abs(solution[name].y).max()
         self.end = f"The branch reaches {edge.text}, with max|{name}| = {size:.3g}."
 
     def _give_up(self, cause: str) -> None:
