@@ -57,6 +57,7 @@ class Stepper:
         self._gauge = Gauge.along(start.tangent, self._weights(start))
         self._length, self._lean_panels, self._corners = _FIRST, start.mesh.panels, 0
         self._before: Point | None = None
+        self._boldness = _GROWTH  # bounds the growth, and recovers slowly from a refused step
 
     def proposed(self) -> Step:
         here, gauge = self._here, self._gauge
@@ -71,7 +72,7 @@ class Stepper:
 
     def shorten(self, error: Refusal | Lost) -> None:
         """Raises Lost if the step cannot be any shorter."""
-        self._length *= getattr(error, "share", 1 / 3)
+        self._length, self._boldness = self._length * getattr(error, "share", 1 / 3), 1
         if not self._length >= _SHORTEST:
             raise Lost(cause_of(error, self._family))
 
@@ -85,7 +86,8 @@ class Stepper:
         if arc.bend < _UNBENT:
             linear = abs(arc.slopes[1] / arc.slopes[0] - 1) < _UNBENT / 2
             longest = _LONGEST_IF_LINEAR if linear else _LONGEST_IF_UNBENT
-        self._length = min(self._length * step.growth, longest)
+        self._boldness = min(1.3 * self._boldness, _GROWTH)
+        self._length = min(self._length * min(step.growth, self._boldness), longest)
         self._mesh = there.mesh
         if self._mesh.panels > 4 + 1.3 * self._lean_panels:  # a layer may have left some behind
             self._mesh = coarsened(there.place.curve, there.units, self._family.target / 50)
@@ -134,7 +136,7 @@ class Stepper:
                 raise _TooLong(f"it is not smooth{hint}", max(0.2, _AIMED_BEND / arc.bend))
             return Step(arc, None, is_corner=True, growth=_GROWTH)
         crossed, risk = crossing(arc, found), arc.risk_of_folds(self._behind(gauge))
-        growth = min(_GROWTH, _AIMED_BEND / max(arc.bend, 1e-9))
+        growth = _AIMED_BEND / max(arc.bend, 1e-9)
         # In a wide range, a short step may still be a long way for the parameter.
         scale = max(abs(here.value), self._limits.width / 100)
         if max(arc.span, abs(found.point.value - here.value) / scale) > _AT_CROSSING:
