@@ -197,7 +197,9 @@ def test_an_order_up_to_a_whole_number():
 def test_an_order_from_a_whole_number_to_the_open_end_of_its_range():
     path = branch(system("D^a u = -u", "u(0) = 1; u'(0) = 0", a=2), "a", between=(1, 2))
     assert path.complete
-    assert "a = 1.000001, just short" in path.ends[0]
+    assert "a = 1.000001, short" in path.ends[0]
+    with pytest.raises(ConvergenceError, match="beyond where the branch stops"):
+        path.at(1 + 1e-9)
     for solution in path.solutions:
         assert_honest(solution, relaxation(solution.parameters["a"], 1))
 

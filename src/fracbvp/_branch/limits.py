@@ -14,9 +14,9 @@ from .geometry import Point
 _SHORT_OF_OPEN_END = 1e-6
 # As a function's order tends to 0, the panels that it needs grow without bound.
 _SHORT_OF_ZERO = 0.1
-# While the solution doubles, a parameter that has settled moves by less than the first share of
-# itself or, on its way to 0, by less than the second of its largest value.
-_SETTLED, _VANISHED = 1e-8, 1e-8
+# While the solution doubles, a parameter that has settled moves by less than this share of itself
+# or, on its way to 0, of its largest value.
+_SETTLED = 1e-8
 
 
 class Edge(NamedTuple):
@@ -33,9 +33,9 @@ class Range(NamedTuple):
         return self.high.value - self.low.value
 
     def passed_by(self, value: float) -> Edge | None:
-        return (
-            self.low if value < self.low.value else self.high if value > self.high.value else None
-        )
+        if value < self.low.value:
+            return self.low
+        return self.high if value > self.high.value else None
 
     def left_at(self, point: Point) -> Edge | None:
         ahead = self.high if point.rate > 0 else self.low
@@ -87,9 +87,7 @@ def range_of(family: Family, low: float, high: float) -> Range:
         if min(family.posed.layout(constants).orders[: family.functions]) < 1e-3:
             gap = min(_SHORT_OF_ZERO * (high - low), abs(own - value))
         inside = value + inward * gap if gap < abs(own - value) else own
-        return Edge(
-            inside, f"{name} = {inside:.10g}, just short of where an order leaves its range"
-        )
+        return Edge(inside, f"{name} = {inside:.10g}, short of where an order leaves its range")
 
     return Range(edge(low, 1), edge(high, -1))
 
@@ -100,15 +98,13 @@ def asymptote(family: Family, points: Sequence[Point], limits: Range) -> Asympto
     sizes = np.array([point.sizes[: len(names)] for point in points])
     values = np.array([point.value for point in points])
     reaches_zero = limits.low.value <= 0 <= limits.high.value
-    still = max(_SETTLED * abs(values[-1]), _VANISHED * abs(values).max() * reaches_zero)
+    still = _SETTLED * abs(values if reaches_zero else values[-1:]).max()
     for name, size in zip(names, sizes.T, strict=True):
         halves, quarters = (((size > 0) & (size <= size[-1] / n)).nonzero()[0] for n in (2, 4))
         if size[-1] < size.max() or not len(quarters):
             continue
-        recent, earlier = (
-            np.ptp(values[halves[-1] :]),
-            np.ptp(values[quarters[-1] : halves[-1] + 1]),
-        )
+        recent = np.ptp(values[halves[-1] :])
+        earlier = np.ptp(values[quarters[-1] : halves[-1] + 1])
         if recent <= min(still, earlier + 1e-12 * abs(values[-1])):
             last = values[-1]
             low, high = sorted([last, last + 4 * (last - values[halves[-1]])])

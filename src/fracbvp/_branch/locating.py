@@ -1,4 +1,4 @@
-"""Confirmed solutions on an arc: at a point, at a value of the parameter, and at a fold."""
+"""Confirmed solutions on an arc: at a value of the parameter, and at a fold."""
 
 import math
 from collections.abc import Callable
@@ -73,9 +73,8 @@ def fold_on(family: Family, arc: Arc) -> Fold:
     for _ in range(3):
         point = _root(family, arc, rate, share, accuracy, mesh)
         share = arc.share_of(point.place)
-        result = family.confirmed(
-            family.cut(gauge, arc.level(share)), point.place.curve, point.mesh
-        )
+        cut = family.cut(gauge, arc.level(share))
+        result = family.confirmed(cut, point.place.curve, point.mesh)
         # With another step, the error of a difference shows too.
         fine = family.linearised(family.place_of(result), gauge, 2 * h).point
         curvature = abs(np.polyval(np.polyder(arc.cubic, 2), share)) / arc.span**2

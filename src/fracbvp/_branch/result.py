@@ -57,6 +57,8 @@ class Branch:
     def at(self, value: float) -> list[Solution]:
         """Every solution on the branch at this value of the parameter. A fold counts once.
 
+        If the branch is not complete, these are the ones on the part that was found.
+
         Raises:
             ValueError: the value is outside ``between``.
             ConvergenceError: one of them cannot be had to ``tol``, as at a branch point.
@@ -65,6 +67,9 @@ class Branch:
         where = f"{self.name} = {value:.15g}"
         if not low <= value <= high:
             raise InputError(f"{where} is not between {low:.15g} and {high:.15g}")
+        for edge in (walk.edge for walk in self._walks):
+            if edge and (value - edge.value) * (edge.value - (low + high) / 2) > 0:
+                raise ConvergenceError(f"{where} is beyond where the branch stops: {edge.text}.")
         if value and any(end.low < value < end.high for end in self._asymptotes):
             raise ConvergenceError(f"{where} is too near to where the branch runs to infinity.")
         with np.errstate(all="ignore"), progress_line(QUIET):

@@ -41,6 +41,7 @@ class Walk:
         self._family, self._limits = family, limits
         self.stops, self.arcs = [start], list[Arc]()
         self.end, self.complete, self.closed = "", True, False
+        self.edge: Edge | None = None
         self.asymptote: Asymptote | None = None
         self._since_solution, self._unconfirmed = 0.0, 0
 
@@ -147,6 +148,7 @@ class Walk:
         solution = self.stops[-1].solution or self._confirm_last()
         name = solution.names[0]
         size = abs(solution[name].y).max()
+        self.edge = edge
         self.end = f"The branch reaches {edge.text}, with max|{name}| = {size:.3g}."
 
     def _give_up(self, cause: str) -> None:
