@@ -146,6 +146,7 @@ def test_a_bad_argument_is_named(name, value):
         (system("u'' + k*u = 0", k=1), "lam stands in no equation"),
         (system(conditions="u(0) = u'(0) = 0"), "no eigenvalue.*initial values"),
         (system("D^0.5 u = lam*u", "u(0) = 0"), "no eigenvalue"),
+        (system("t*u' = lam*u", "u(0) = 0"), "no isolated one"),
         (system("u'' = 0", "u(0) = 0; u(1) = lam*u(0)"), "no eigenvalue"),
     ],
 )

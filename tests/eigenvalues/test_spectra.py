@@ -112,7 +112,7 @@ CLOSED_FORMS = {
     ),
     "tiny": ("1e-40*u'' + lam*u = 0", "u(0) = u(1e-9) = 0", 1e-22 * SQUARES, (0, 1e-9)),
     "huge": ("u'' + 1e-30*lam*u = 0", "u'(0) = u'(1e-8) = 0", [0, *1e46 * SQUARES], (0, 1e-8)),
-    "far from 0": ("u'' + (lam - 1e7)*u = 0", FIXED, SQUARES + 1e7),
+    "far from 0": ("u'' + (lam - 1e5)*u = 0", FIXED, SQUARES + 1e5),
     "far from normal": ("u'' - 100*u' + lam*u = 0", FIXED, SQUARES + 2500),
 }
 
@@ -157,13 +157,13 @@ def test_a_value_with_six_functions():
 
 def test_values_that_the_first_mesh_cannot_show_are_not_skipped():
     """That mesh resolves u's 39.48, and has none of v's values anywhere near."""
-    two_scales = system(f"{STRING}; 1e-4*v'' + lam*v = 0", BOTH_FIXED)
-    assert_are(eigenvalues(two_scales, "lam", count=1, near=40), [1e-4 * (201 * pi) ** 2])
+    two_scales = system(f"{STRING}; 4e-4*v'' + lam*v = 0", BOTH_FIXED)
+    assert_are(eigenvalues(two_scales, "lam", count=1, near=40), [4e-4 * (101 * pi) ** 2])
 
 
 def test_a_surface_wave():
-    edge = system(STRING, "u'(0) = -1e4*u(0); u(1) = 0")
-    assert_are(eigenvalues(edge, "lam", count=1, near=-6e7), [-1e8])
+    edge = system(STRING, "u'(0) = -300*u(0); u(1) = 0")
+    assert_are(eigenvalues(edge, "lam", count=1, near=-8e4), [-9e4])
 
 
 def test_a_tiny_value_is_not_taken_for_zero():

@@ -78,8 +78,8 @@ def eigenvalues(
             raise ConvergenceError(message)
         if not outcome.modes:
             raise InputError(
-                f"the system has no eigenvalue: whatever {name} is, only 0 solves it, as when all "
-                "the conditions are initial values"
+                f"the system has no eigenvalue {name} (or, from a singular point, no isolated "
+                "one), as when all the conditions are initial values"
             )
         return _as_modes(system, base, outcome)
 

@@ -28,8 +28,9 @@ def undefined(equations: Equations, state: State) -> Unreachable:
 def singular(equations: Equations) -> Unreachable:
     return Unreachable(
         singular_end(equations, equations.state(np.zeros(equations.space.size)), 0.99)
-        or "the problem is singular at every value tried, or its solutions overflow. Check that "
-        "the conditions are independent: if not, every number is an eigenvalue."
+        or "the problem is singular at every value tried, or its solutions overflow there. Try "
+        "another near, and check that the conditions are independent: if not, every number is an "
+        "eigenvalue."
     )
 
 

@@ -19,7 +19,7 @@ class Pencil:
     """A and B on one mesh.
 
     Attributes:
-        barren: there is no eigenvalue, whatever the matrices' own may be.
+        barren: there is no isolated eigenvalue, whatever the matrices' own may be.
         finite: there are only so many: none, or B has a rank that no mesh raises.
     """
 

@@ -102,7 +102,7 @@ class _Polisher:
         self._last_change, self._last_size = self._iterate()
 
     def modes(self, closely: bool) -> list[Mode]:
-        changes = _SAFETY * np.append(self._changes_by_round_off(), [self._last_change], axis=0)
+        changes = np.array([*_SAFETY * self._changes_by_round_off(), 2 * self._last_change])
         mean = self._mean()
         if abs(self._l - mean * self._one).max() <= abs(changes).max() + 4 * EPS * self._scale:
             values, mixtures = np.diag(self._l), self._one
