@@ -106,6 +106,8 @@ class _Search:
         initial_values = is_initial_value_problem(posed) and not self._guess
         yield self._marching if initial_values else partial(self._directly, mesh)
         curve, blocked = self._refusals[-1].curve, self._refusals[-1].failure == BLOCKED
+        if posed.structural:  # a failed iterate's order may be out of range
+            curve = replace(curve, constants=np.array(posed.constants))
         equations = Equations(posed, curve.mesh, self._spaces, curve.constants)
         kinks = kinks_of(equations, equations.state(equations.space.pack(curve)))
         self._may_limit = not kinks

@@ -57,6 +57,7 @@ def by_softening(posed: Posed, mesh: Mesh, refinement_of: Refinements, kinks: li
     """Shrink the zone around the kinks tenfold, until the solution stops changing."""
     reached, zone, change, goal = 1.0, _FIRST_ZONE, math.inf, ROUGH_GOAL
     previous: tuple[Refinement, Result] | None = None
+    missed: Refusal | None = None
     while True:
         refinement = refinement_of(softened(posed, kinks, zone))
         tol, effort = refinement.tol, refinement.effort
@@ -69,9 +70,9 @@ def by_softening(posed: Posed, mesh: Mesh, refinement_of: Refinements, kinks: li
             result = refinement.confirmed(mesh) if last else refinement.resolved(mesh, goal)[0]
         except Refusal as refusal:
             zone = math.sqrt(zone * reached)
-            if refusal.failure is None or zone > 0.7 * reached or not effort.remains:
-                raise
-            continue
+            if refusal.failure and zone <= 0.7 * reached and effort.remains:
+                continue
+            raise (missed or refusal) from None
         assessment = result.assessment
         changes = result.change_from(previous[1].curve) if previous else assessment.scales
         change, done = assessment.relative(changes), False
@@ -86,10 +87,14 @@ def by_softening(posed: Posed, mesh: Mesh, refinement_of: Refinements, kinks: li
             raise Trespass(message, result.curve, result.residuals)
         if done:
             return result
+        estimate = (
+            math.inf if outside else assessment.as_stated(changes + assessment.discretization)
+        )
+        message = refusals.at_a_kink(posed, kinks[0], tol, estimate)
+        missed = Refusal(message, result.curve, result.residuals, estimate)
         if zone < _LAST_ZONE or not effort.remains:
-            estimate = math.inf if outside else assessment.as_stated(changes) + goal
-            message = refusals.out_of_reach(result.equations, assessment, tol, estimate)
-            raise Refusal(message, result.curve, result.residuals, estimate)
+            raise missed
+        missed = missed if zone < _ANSWER_ZONE and not outside else None
         mesh = _needed_mesh(result, goal / 1000)
         previous, reached, zone = (refinement, result), zone, zone / 10
 

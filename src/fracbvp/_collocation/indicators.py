@@ -51,8 +51,7 @@ def assess(equations: Equations, iterate: Iterate, probes: Probes) -> Assessment
     betas = np.array([space.layout.orders[field] - order for field, order in space.layout.terms])
     strengths = panel_means(space, abs(partials.terms))
 
-    # The tail is the last coefficient kept. What is lost is smaller, as far as the series decays,
-    # and each integration shrinks it further.
+    # Each integration shrinks what is lost of v.
     lost = tails(space, state.x)[fields] * (mesh.widths / (2 * mesh.points)) ** betas[:, None]
     zones = probes.defects()
     row_noise = equations.noise(state, partials)
@@ -111,8 +110,10 @@ def panel_means(space: Space, values: Array) -> Array:
 
 
 def tails(space: Space, x: Array) -> Array:
-    """The larger of v's last two Legendre coefficients, for each field and panel."""
-    return np.asarray(abs(space.mesh.rule.to_legendre[-2:] @ space.leading(x)).max(axis=1).T)
+    """For each field and panel, v's next pair of Legendre coefficients, if their decay holds."""
+    last = abs(space.mesh.rule.to_legendre[-4:] @ space.leading(x))
+    earlier, later = np.maximum(last[:, 0], last[:, 1]), np.maximum(last[:, 2], last[:, 3])
+    return np.asarray((later * np.fmin(3 * later / earlier, 1)).T)
 
 
 def roughness(state: State, linearisation: Linearisation) -> Array:

@@ -18,6 +18,8 @@ from .piecewise import Piecewise
 _MAX_ITERATIONS, _MAX_GROWTH, _MAX_GRADING = 10, 2.5, 3.0
 # The past is merged again once it has gained this many panels.
 _MERGE_EVERY = 6
+# After this many panels in a row, each this share of the way so far, it will never arrive.
+_MAX_CRAWL, _CRAWL = 400, 1e-7
 
 
 class Halted(Exception):
@@ -39,7 +41,7 @@ def marched(posed: Posed, taylor: list[Array], mesh: Mesh, goal: float, limit: i
     front = _Front(posed, taylor, mesh.points)
     stops = [*mesh.origins[1:].tolist(), 1.0]
     edges, panels = [0.0], []
-    width, origin, first_size = 1 / 8, 0.0, 0.0
+    width, origin, first_size, crawled = 1 / 8, 0.0, 0.0, 0
     while stops:
         left = edges[-1]
         right = stops[0] if left + 1.2 * width >= stops[0] else left + width
@@ -59,6 +61,9 @@ def marched(posed: Posed, taylor: list[Array], mesh: Mesh, goal: float, limit: i
         edges.append(right)
         panels.append(v)
         first_size = first_size or front.size
+        crawled = crawled + 1 if width < _CRAWL * (left - origin) else 0
+        if crawled > _MAX_CRAWL:
+            raise Halted(right, front.size / (first_size or 1))
         if len(panels) > limit:
             raise Halted(right, front.size / (first_size or 1), crowded=True)
         if len(panels) % 64 == 0:
@@ -67,7 +72,7 @@ def marched(posed: Posed, taylor: list[Array], mesh: Mesh, goal: float, limit: i
         if left == origin or width > (left - origin) / 2:  # still leaving a singular point behind
             growth = min(max(2.5 * growth, 1), _MAX_GRADING * (right - origin) / width)
             growth = growth if front.memory else min(growth, _MAX_GROWTH)
-        width *= growth
+        width = max(width * growth, 2 * narrowest)
         if right == stops[0]:
             origin, width = stops.pop(0), 1 / 8
     mesh = replace(mesh, edges=np.array(edges))

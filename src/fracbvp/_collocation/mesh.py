@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -113,11 +112,14 @@ class Mesh:
 
     def broadened(self, count: int) -> "Mesh":
         """With no panel much wider than 1/count."""
-        cuts = [
-            np.linspace(left, right, round((right - left) * count) + 1)[1:-1]
-            for left, right in pairwise(self.edges)
-        ]
-        return self.with_edges(np.concatenate(cuts))
+        return self.divided(np.round(self.widths * count))
+
+    def divided(self, pieces: Array) -> "Mesh":
+        """With each panel cut evenly into so many."""
+        counts = np.maximum(pieces, 1).astype(int)
+        panel = np.arange(self.panels).repeat(counts - 1)
+        place = 1 + np.arange(len(panel)) - np.searchsorted(panel, panel)
+        return self.with_edges(self.edges[panel] + self.widths[panel] * place / counts[panel])
 
 
 def first_mesh(interval: tuple[float, float], points: int, graded: bool, exact: bool) -> Mesh:

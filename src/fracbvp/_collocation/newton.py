@@ -28,7 +28,7 @@ _NOISE_FACTOR, _STALLED_STEP = 1e3, 1e-8
 _COLLAPSE = 1e-11
 # Steps in a row that the domain's edge cuts short before the damped form gives up.
 _MAX_BLOCKED = 6
-_TOWARD_EDGE = 0.9
+_TOWARD_EDGE, _MOSTLY_PINNED = 0.9, 0.5
 
 UNDEFINED, BLOCKED, SINGULAR, STALLED = "undefined", "blocked", "singular", "stalled"
 
@@ -99,10 +99,9 @@ def damped_newton(
             if damping == 1 and inside(trial):
                 noise = equations.noise(state, linearisation.partials)
                 blur = equations.sizes(state.space, linearisation.solve(noise[None])[0])
-                if size <= max(_STALLED_STEP, _NOISE_FACTOR * (blur * weights).max()):
+                blurred = size <= max(_STALLED_STEP, _NOISE_FACTOR * (blur * weights).max())
+                if blurred or equations.posed.linear:
                     return converged(state, step)
-                if equations.posed.linear:
-                    return Iterate(state, residuals, SINGULAR)
             failure = STALLED if inside(trial) else BLOCKED
             damping /= 2 if damping > 0.1 else 4
             if damping < _MIN_DAMPING:
@@ -164,7 +163,8 @@ def limited_newton(
         if size <= tol and settled:
             gaps = abs(aim.terms - anchor) @ weights / (abs(aim.terms) @ weights)
             pinned = max(pinned, float(np.nan_to_num(gaps).max()))
-            return Iterate(state, residuals, None, linearisation, step, pinned)
+            failure = BLOCKED if pinned > _MOSTLY_PINNED else None
+            return Iterate(state, residuals, failure, linearisation, step, pinned)
         if not may_go_on():
             break
         x, earlier = x + step, pinned

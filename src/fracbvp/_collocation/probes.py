@@ -37,10 +37,12 @@ class Probes:
 
     Attributes:
         values: the equations at every probe; NaN outside the domain.
-        overshoot: for each function and panel, how far it leaves the domain between the nodes.
+        overshoot: for each function and panel, how far it leaves the domain.
     """
 
-    def __init__(self, equations: Equations, state: State, domain: Domain) -> None:
+    def __init__(
+        self, equations: Equations, state: State, domain: Domain, pinned: bool = False
+    ) -> None:
         self.equations, self.state, mesh = equations, state, equations.mesh
         self.guarded = domain.poles
         self._by_panel = state.terms.reshape(len(state.terms), mesh.panels, mesh.points)
@@ -62,6 +64,10 @@ class Probes:
         inside &= domain.on_its_side(self.times, self.terms, state.constants)
         self.values = self._defects = values
         self.overshoot = np.zeros((len(equations.own_terms), mesh.panels))
+        if pinned:
+            true = state.space.terms(state.x[None], equations.own_terms)[0, :, : state.space.nodes]
+            gaps = abs(true - state.terms[equations.own_terms])
+            self.overshoot = gaps.reshape(*self.overshoot.shape, -1).max(axis=2)
         if not inside.all():
             self.values = np.where(inside, values, np.nan)
             self._mend((~inside).nonzero()[0], domain)

@@ -19,6 +19,7 @@ from .indicators import Assessment, assess, roughness
 from .levels import poles_between
 from .mesh import Mesh
 from .newton import BLOCKED, UNDEFINED, Iterate, damped_newton, limited_newton
+from .oscillation import frequencies
 from .piecewise import Piecewise
 from .probes import Probes
 from .refusals import Refusal
@@ -30,6 +31,8 @@ _MORE_POINTS = 4
 # These bound the memory: unknowns without memory, and with it nodes times orders of integration.
 MAX_UNKNOWNS, MAX_WITH_MEMORY = 600_000, 200_000
 _MAX_ROUNDS = 60
+# Of an oscillation, on one panel.
+_RADIANS = 4.0
 # A loose tol must not pass a mesh too coarse to judge by.
 _LOOSEST_TARGET = 1e-5
 # Singular to working precision; and large enough that two meshes must agree on it.
@@ -37,6 +40,8 @@ _SINGULAR_CONDITION, _SUSPECT_CONDITION = 1e12, 1e5
 # Roughness below these passes, at an end and inside. Above, an end must show that it falls.
 _SMOOTH_END, _SMOOTH_INSIDE = 1e-8, 1e-3
 _THINNEST_LAYER = 1e-45
+# With more of the equations left unmet at the edge of their domain, a curve is no solution.
+_PINNED = 1e-3
 
 Starts = Callable[[Equations], Iterable[Array]]
 
@@ -153,8 +158,9 @@ class Refinement:
             low, high = sorted([coarse.assessment.condition, fine.assessment.condition])
             agreement = 1.02 if high > _SINGULAR_CONDITION else 2
             suspect = not (initial_values or high < max(_SUSPECT_CONDITION, agreement * low))
-            errors = fine.errors + (10 * fine.assessment.discretization if stuck else 0)
+            errors = fine.errors + (_unseen(fine) if stuck else 0)
             fine = replace(fine, errors=errors)
+            stuck |= fine.iterate.pinned > _PINNED
             if not (suspect or stuck) and fine.assessment.relative(errors) <= self.tol:
                 return fine
 
@@ -211,10 +217,10 @@ class Refinement:
         meaningful = assessment.relative(fine.errors) <= 1e-3 or fine.errors.max() <= 1e-16
         if stuck and unbounded:
             message = unbounded
-        elif fine.iterate.pinned > 1e-3:
+        elif fine.iterate.pinned > _PINNED:
             message = refusals.leaves_domain(equations, state)
         elif fine.floor > 1e-3 or (suspect and not stuck):
-            message = unbounded or refusals.SINGULAR
+            message = unbounded or refusals.singular(equations, state)
         elif meaningful and fine.estimate <= self.tol:
             return fine
         else:
@@ -241,7 +247,7 @@ class Refinement:
             raise Refusal(
                 unbounded or message, curve, residuals, math.inf, iterate.failure, bool(unbounded)
             )
-        probes = Probes(equations, state, self.domain)
+        probes = Probes(equations, state, self.domain, iterate.pinned > 0)
         result = Result(equations, iterate, assess(equations, iterate, probes), residuals)
         if not math.isfinite(result.discretization + result.floor):
             raise Refusal(refusals.SINGULAR, result.curve, residuals)
@@ -298,6 +304,13 @@ class Refinement:
         return self._latest.iterate.state.terms[:, nearest]
 
     def _split(self, result: Result, goal: float) -> Mesh:
+        mesh, iterate = result.curve.mesh, result.iterate
+        coarse = (result.assessment.rates * mesh.widths).max() > 2 * _RADIANS
+        if coarse and result.discretization > 1e-2 and iterate.linearisation:
+            waves = frequencies(iterate.state.space, iterate.linearisation.partials)
+            pieces = np.minimum(np.round(waves * mesh.widths / _RADIANS), max_panels(self.posed))
+            if pieces.max() > 1:
+                return mesh.divided(pieces)
         return self._splitter.split(result.curve, result.assessment, goal)
 
     def _with_jumps(self, mesh: Mesh) -> Mesh:
@@ -344,6 +357,22 @@ def _refuse_jumps(equations: Equations, start: State, iterate: Iterate) -> None:
     if poles := poles_between(equations, start, iterate.state):
         curve = iterate.state.space.unpack(iterate.state.x)
         raise PoleJumped("the iterate has leapt over a pole", curve, iterate.residuals, poles=poles)
+
+
+def _unseen(result: Result) -> Array:
+    """The error that the indicators miss where the mesh can be refined no further.
+
+    Of v = x^q in a panel at the limit of floating point, they see a share of about 2(1 + q).
+    """
+    mesh, worst = result.curve.mesh, int(result.assessment.by_panel.argmax())
+    factor = 10.0
+    if mesh.widths[worst] < 100 * mesh.min_width(mesh.edges[worst + 1]):
+        v, gaps = abs(result.curve.v[worst]), 1 + mesh.rule.nodes[:2]
+        power = np.nanmin(np.log([v[1] / v[0], v[-2] / v[-1]]), initial=0) / np.log(
+            gaps[1] / gaps[0]
+        )
+        factor = 1 / np.clip(abs(1 + power), 1e-3, 1) - 1
+    return factor * result.assessment.discretization
 
 
 def _singular_end(result: Result) -> str | None:

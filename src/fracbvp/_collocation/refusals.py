@@ -12,6 +12,7 @@ from .._model.posed import Posed
 from . import newton
 from .equations import Equations, State, times_at
 from .indicators import Assessment
+from .levels import Kink
 from .mesh import Points
 from .piecewise import Piecewise
 
@@ -39,12 +40,16 @@ class Refusal(Exception):
         return self.message
 
 
+def singular(equations: Equations, state: State) -> str:
+    return singular_end(equations, state) or SINGULAR
+
+
 def newton_failed(equations: Equations, iterate: newton.Iterate) -> str:
     posed, state = equations.posed, iterate.state
-    if iterate.failure != newton.UNDEFINED and (message := singular_end(equations, state, 0.99)):
-        return message
     if iterate.failure == newton.SINGULAR:
-        return SINGULAR
+        return singular(equations, state)
+    if state.defined and (message := singular_end(equations, state)):
+        return message
     if iterate.failure == newton.BLOCKED:
         order = ", or an order or a point leaves its range" if posed.structural else ""
         return (
@@ -82,11 +87,12 @@ def leaves_domain(equations: Equations, state: State, worst: int | None = None) 
 def thin_layer(posed: Posed, toward: int) -> str:
     return (
         f"a condition at t = {posed.interval[toward > 0]:g} is met only in a layer that thins with "
-        f"the mesh, so there is no solution: {posed.subject} is too singular there to allow it."
+        f"the mesh: {posed.subject} is too singular there. There is no solution, or none that "
+        "floating point can hold."
     )
 
 
-def singular_end(equations: Equations, state: State, least: float) -> str | None:
+def singular_end(equations: Equations, state: State, least: float = 0.99) -> str | None:
     """The message if a coefficient grows like ``least``/t at an end, and its term is not held at 0.
 
     At such a point the equation itself sets one of the conditions.
@@ -107,7 +113,7 @@ def singular_end(equations: Equations, state: State, least: float) -> str | None
         strengths = np.nan_to_num(shares * _NEAR_AN_END ** betas[:, None]).max(axis=0).min(axis=1)
         for field, order in compress(space.layout.terms, (betas > 0) & (strengths >= least)):
             if (field, order, end) not in held:
-                name = derivative_name(posed.names[min(field, len(posed.names) - 1)], order)
+                name = _name(posed, field, order)
                 return (
                     f"the coefficient of {name} is singular (unbounded, like a 1/t term) at t = "
                     f"{(a, b)[end]:g}, and no solution meets the conditions there. Such a point "
@@ -119,10 +125,7 @@ def singular_end(equations: Equations, state: State, least: float) -> str | None
 
 def out_of_reach(equations: Equations, assessment: Assessment, tol: float, estimate: float) -> str:
     (a, b), mesh = equations.posed.interval, equations.mesh
-    missed, advice = f"tol = {tol:g} was not reached", ""
-    if math.isfinite(estimate):
-        missed += f"; the error is about {estimate:.1e}"
-        advice = f" Try tol = {10.0 ** math.ceil(math.log10(2 * estimate)):g}."
+    missed, advice = _missed(tol, estimate)
     if assessment.relative(assessment.floor) > assessment.relative(assessment.discretization):
         cause = "Round-off limits it: tol is too tight, or the problem nearly singular."
         return f"{missed}. {cause}{advice}"
@@ -140,6 +143,23 @@ def out_of_reach(equations: Equations, assessment: Assessment, tol: float, estim
         if t and mesh.edges[worst] < 1e-6:
             cause += " Shift t so that the interval starts at 0."
     return f"{missed}. {cause}{advice}"
+
+
+def at_a_kink(posed: Posed, kink: Kink, tol: float, estimate: float) -> str:
+    field, order = posed.layout(np.array(posed.constants)).terms[kink.term]
+    missed, advice = _missed(tol, estimate)
+    return (
+        f"{missed}. The solution runs along {_name(posed, field, order)} = {kink.level:g}, where "
+        f"{posed.subject} ends, jumps or is infinitely steep.{advice}"
+    )
+
+
+def _missed(tol: float, estimate: float) -> tuple[str, str]:
+    missed = f"tol = {tol:g} was not reached"
+    if not estimate < 0.05:
+        return missed, ""
+    advice = f" Try tol = {10.0 ** math.ceil(math.log10(2 * estimate)):g}."
+    return f"{missed}; the error is about {estimate:.1e}", advice
 
 
 def halted(posed: Posed, x: float, growth: float, crowded: bool) -> str:
@@ -162,6 +182,10 @@ def derivative_name(name: str, order: float) -> str:
     if order >= 0 and float(order).is_integer():
         return name + "'" * int(order)
     return f"D^{order:g} {name}" if order > 0 else f"J^{-order:g} {name}"
+
+
+def _name(posed: Posed, field: int, order: float) -> str:
+    return derivative_name(posed.names[field], order) if field < len(posed.names) else "an integral"
 
 
 def _no_value(posed: Posed) -> str:

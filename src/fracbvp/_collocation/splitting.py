@@ -32,7 +32,7 @@ class Splitter:
         # While one panel's error swamps the rest, theirs say little about the final solution.
         share = max(goal / (2 * math.sqrt(mesh.panels)), 1e-5 * errors.max())
         share = min(share, errors.max() / 2)
-        chosen = (errors > share).nonzero()[0]
+        chosen = (errors > min(share, _bearable(assessment, goal))).nonzero()[0]
         side, steep = _shapes(mesh, curve.v[chosen])
         hidden = assessment.at_edges[:, chosen] > 0.5
         side, steep = np.select(list(hidden), [-1, 1], side), steep | hidden.any(axis=0)
@@ -44,7 +44,7 @@ class Splitter:
 
         cuts = []
         for panel, toward in zip(chosen[steep].tolist(), side[steep].tolist(), strict=True):
-            levels = self._levels(mesh, panel, toward, errors[panel] / share)
+            levels = self._levels(mesh, panel, toward, max(errors[panel] / share, 2))
             cuts.append(graded_cuts(mesh, panel, toward, levels))
         ends = np.append(mesh.at_origin[:-1], True)
         for toward in (-1, 1):
@@ -75,6 +75,13 @@ class Splitter:
             levels = math.ceil(min(math.log(excess, 16), _FIRST_LEVELS))
         self._graded[key] = width, excess, max(levels, 1)
         return max(levels, 1)
+
+
+def _bearable(assessment: Assessment, goal: float) -> float:
+    """The largest error of a panel that can stay: many small ones may add up."""
+    errors = np.sort(assessment.by_panel)
+    sums = errors.cumsum() * assessment.relative(assessment.discretization) / errors.sum()
+    return float(max(errors[sums <= goal / 2].max(initial=0), 1e-5 * errors[-1]))
 
 
 def graded_cuts(mesh: Mesh, panel: int, toward: int, levels: int) -> Array:
