@@ -80,7 +80,7 @@ def test_a_bad_condition(values):
         *[("tol", value, "collocation") for value in (0, 1e-16, 1, NAN, "1e-5")],
         *[("n", value, "newton") for value in (3, 10**9, 10.5, True)],
         *[("guess", value, "collocation") for value in (NAN, "t", lambda: 0, lambda t: NAN)],
-        *[("breakpoints", value, "collocation") for value in ([2], [NAN], np.arange(99) / 99)],
+        *[("breakpoints", value, "collocation") for value in ([2], [NAN], np.arange(2002) / 2002)],
         ("method", "euler", "collocation"),
         ("n", 100, "collocation"),
         ("s0", 1, "collocation"),

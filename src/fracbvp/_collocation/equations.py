@@ -95,6 +95,9 @@ class Equations:
         self.own_terms = range(self.space.fields, self.space.fields + len(posed.names))
         self._factors = self._factors_of(layout)
 
+    def of(self, variant: Posed) -> "Equations":
+        return Equations(variant, self.mesh, self._spaces, np.array(variant.constants))
+
     def space_at(self, constants: Array) -> Space:
         moves = self.posed.structural
         return self._spaces.of(self.posed, self.mesh, constants) if moves else self.space

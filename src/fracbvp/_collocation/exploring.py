@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 
@@ -19,7 +19,7 @@ _HALF_WAVES, _AMPLITUDES = (1, 2, 3, 5), (1.5, -1.5, 5, -5)
 
 def explored(equations: Equations, guess: Guess, may_go_on: Callable[[], bool]) -> Iterator[Array]:
     """First where a plain start comes to rest, then that start with waves on it."""
-    plain = [*starts(equations, guess)][:2][-1]
+    plain = [*islice(starts(equations, guess), 2)][-1]
     state, space = equations.state(plain), equations.space
     yield _relaxed(equations, state, may_go_on) if state.defined else plain
     sizes = own_sizes(space, state.sizes)[: space.functions]
@@ -55,7 +55,7 @@ def _relaxed(equations: Equations, state: State, may_go_on: Callable[[], bool]) 
         units = units_of(state.space, partials, state.sizes, state.residual).balanced
         step = factored(state.space, partials, units)(-state.residual[None])[0]
         size = float((own_sizes(state.space, equations.sizes(state.space, step)) / units).max())
-        trial = equations.state(state.x + min(1, _LONGEST / size) * step)
+        trial = equations.state(state.x + _LONGEST / max(size, _LONGEST) * step)
         if not (trial.defined and may_go_on()) or (size < _ARRIVED and inertia < 1):
             break
         state, inertia = trial, inertia * np.clip(size / (_LONGEST / 4), 0.5, 2)

@@ -100,7 +100,7 @@ def assess(equations: Equations, iterate: Iterate, probes: Probes) -> Assessment
         by_panel=made + (probes.overshoot / scales[: space.functions, None]).max(axis=0),
         noise=noise + EPS * (leading + 1e-2 * (leading @ mesh.widths)[:, None]),
         at_edges=np.nan_to_num(zones[::2] / np.maximum(defects, zones.sum(axis=0))).max(axis=1),
-        rates=(lower ** (1 / betas[betas > 0, None])).max(axis=(0, 1)),
+        rates=np.nan_to_num(lower ** (1 / betas[betas > 0, None]), posinf=0).max(axis=(0, 1)),
     )
 
 

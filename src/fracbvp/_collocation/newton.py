@@ -24,6 +24,8 @@ _FAST_CONTRACTION = 0.02
 # A stalled iteration has met round-off, not an obstacle, if its step is within this factor
 # of what the rounding errors that we know of do, or is this small.
 _NOISE_FACTOR, _STALLED_STEP = 1e3, 1e-8
+# If no damping helps with a step this small, the equations have noise that we do not know of.
+_NOISY_STEP = 1e-4
 # A function that a step shrinks by this factor is what round-off leaves of zero.
 _COLLAPSE = 1e-11
 # Steps in a row that the domain's edge cuts short before the damped form gives up.
@@ -105,6 +107,8 @@ def damped_newton(
             failure = STALLED if inside(trial) else BLOCKED
             damping /= 2 if damping > 0.1 else 4
             if damping < _MIN_DAMPING:
+                if failure == STALLED and size <= _NOISY_STEP:
+                    return converged(state, step)
                 return Iterate(state, residuals, failure)
 
         if damping == 1 and (cleared := _without_collapsed(state, trial)) is not None:

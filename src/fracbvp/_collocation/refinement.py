@@ -191,11 +191,13 @@ class Refinement:
                 if not len(cuts) and error <= goal:
                     return result, False
                 finer = finer.with_edges(cuts) if len(cuts) else finer
-            if error < best / 2:
-                best, panels_then = error, mesh.panels
+            if error * mesh.panels < best / 2:
+                best, panels_then = error * mesh.panels, mesh.panels
             # A small error that far more panels do not reduce is noise in the equations.
-            noisy = (error < 1e-5 or self.limited) and mesh.panels > max(300, 8 * panels_then)
-            noisy |= mesh.panels > 300 and result.assessment.sizes.max() < 1e-17 < error
+            assessment = result.assessment
+            small = 1e-2 if assessment.as_stated(assessment.discretization) < target else 1e-5
+            noisy = (error < small or self.limited) and mesh.panels > max(300, 8 * panels_then)
+            noisy |= mesh.panels > 300 and assessment.sizes.max() < 1e-17 < error
             near_floor += target < result.floor < error < 100 * result.floor
             if noisy or near_floor > 3 or not self._may_take(finer, mesh):
                 return result, True

@@ -2,16 +2,20 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import islice
 
 import numpy as np
 from scipy.linalg import lstsq
 
 from .._model.posed import Posed
 from .._types import Array
+from .domain import Domain
 from .equations import Equations, in_user_units, times_at, unit_layout
 from .integrals import integral_matrices, taylor_matrix
 from .mesh import Mesh
+from .newton import damped_newton
 from .piecewise import Piecewise
+from .variants import AtItsGuess
 
 # Smooths the fit to a guess enough to keep its derivatives tame.
 _RIDGE = 1e-6
@@ -36,6 +40,23 @@ def starts(equations: Equations, guess: Guess) -> Iterator[Array]:
     if guess.curve is not None:
         yield space.pack(guess.curve)
         return
+    if posed.parameters and not (guess or posed.linear):
+        yield from islice(_with_parameters_held(equations), 1)
+    yield from _plain_starts(equations, guess)
+
+
+def _with_parameters_held(equations: Equations) -> Iterator[Array]:
+    """The parameters' guesses are of use only beside functions that fit them."""
+    held = equations.of(AtItsGuess(equations.posed))
+    for x in _plain_starts(held, Guess()):
+        if (state := held.state(x)).defined:
+            found = damped_newton(held, state, Domain(held.posed), 1e-3, lambda: True)
+            if not found.failure and held.space.leading(found.state.x).any():
+                yield found.state.x
+
+
+def _plain_starts(equations: Equations, guess: Guess) -> Iterator[Array]:
+    posed, space = equations.posed, equations.space
 
     def start(taylor: list[Array]) -> Array:
         v = np.zeros((space.mesh.panels, space.mesh.points, space.fields))

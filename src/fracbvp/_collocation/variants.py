@@ -130,3 +130,29 @@ class Held(_Variant):
 
     def _all(self, constants: Array) -> Array:
         return np.concatenate([constants[: self._index], [self.value], constants[self._index :]])
+
+
+class AtItsGuess(_Variant):
+    """Each parameter keeps its guess, in place of a condition that reads far to the right."""
+
+    def __init__(self, base: Posed) -> None:
+        super().__init__(base)
+        guesses, count = np.array(base.constants), len(base.parameters)
+        samples = base.layout(guesses).samples
+        partials = base.condition_partials(np.ones(len(samples)), guesses)
+        own = partials[: len(partials) - len(guesses) + count, : len(samples)]
+        # An integral is more likely there to scale the solution than to be fitted.
+        places = [sample.point if sample.order >= 0 else base.interval[0] for sample in samples]
+        reach = np.where(own != 0, places, -np.inf).max(axis=1)
+        self._replaced = np.argsort(reach, kind="stable")[-count:]
+        self._rows = np.eye(count, partials.shape[1], len(samples))
+
+    def conditions(self, samples: Array, constants: Array) -> Array:
+        values = self.base.conditions(samples, constants).copy()
+        values[self._replaced] = (constants - self.constants)[: len(self._rows)]
+        return values
+
+    def condition_partials(self, samples: Array, constants: Array) -> Array:
+        partials = self.base.condition_partials(samples, constants).copy()
+        partials[self._replaced] = self._rows
+        return partials
