@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy  # it loads optimize on first use
 
 from .._collocation.mesh import Mesh, Points
 from .._collocation.piecewise import Piecewise
@@ -269,4 +269,4 @@ def _zero(polynomial: Array) -> float:
     ends = np.polyval(polynomial, [0, 1])
     if np.sign(ends).prod() >= 0:
         return float(abs(ends).argmin())
-    return float(brentq(lambda x: float(np.polyval(polynomial, x)), 0, 1))
+    return float(scipy.optimize.brentq(lambda x: float(np.polyval(polynomial, x)), 0, 1))

@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy  # it loads optimize on first use
 
 from .._collocation.mesh import Mesh
 from .._collocation.refusals import Refusal
@@ -118,4 +118,4 @@ def _root(
 
     same_as_start = math.copysign(1, value(guess)) == math.copysign(1, value(0))
     bracket = (guess, 1.0) if same_as_start else (0.0, guess)
-    return points[brentq(value, *bracket, xtol=accuracy, disp=False)]
+    return points[scipy.optimize.brentq(value, *bracket, xtol=accuracy, disp=False)]

@@ -153,7 +153,9 @@ class _Search:
             )
             curve = Piecewise(self._bare, orders, v, rows, np.array(posed.constants))
             message = refusals.halted(posed, halt.x, halt.growth, halt.crowded)
-            raise Refusal(message, curve, [math.inf]) from None
+            # Unless the problem is an initial value problem, only this start has failed.
+            failure = None if is_initial_value_problem(posed) else UNDEFINED
+            raise Refusal(message, curve, [math.inf], failure=failure) from None
 
     def _marching(self) -> Result:
         goal = max(min(self._tol, 1e-5) / 30, 1e-15)

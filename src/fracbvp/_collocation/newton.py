@@ -163,7 +163,8 @@ def limited_newton(
         whole = (leading + abs(unmet)) @ weights
         pinned = float(((abs(unmet) @ weights) / np.where(whole > 0, whole, 1)).max())
         # Beside a pole steps are small however far the solution is, but the residual still falls.
-        settled = pinned <= math.sqrt(tol) or abs(pinned - earlier) <= 0.01 * pinned
+        slack = 0.5 if pinned <= math.sqrt(tol) else 0.01
+        settled = pinned <= tol or abs(pinned - earlier) <= slack * pinned
         if size <= tol and settled:
             gaps = abs(aim.terms - anchor) @ weights / (abs(aim.terms) @ weights)
             pinned = max(pinned, float(np.nan_to_num(gaps).max()))

@@ -191,12 +191,14 @@ class Refinement:
                 if not len(cuts) and error <= goal:
                     return result, False
                 finer = finer.with_edges(cuts) if len(cuts) else finer
-            if error * mesh.panels < best / 2:
-                best, panels_then = error * mesh.panels, mesh.panels
+            if error * mesh.panels < best / 2 or len(finer.origins) > len(mesh.origins):
+                best, panels_then = error * mesh.panels, finer.panels
             # A small error that far more panels do not reduce is noise in the equations.
             assessment = result.assessment
             small = 1e-2 if assessment.as_stated(assessment.discretization) < target else 1e-5
-            noisy = (error < small or self.limited) and mesh.panels > max(300, 8 * panels_then)
+            noisy = (best < small * panels_then or self.limited) and mesh.panels > max(
+                300, 8 * panels_then
+            )
             noisy |= mesh.panels > 300 and assessment.sizes.max() < 1e-17 < error
             near_floor += target < result.floor < error < 100 * result.floor
             if noisy or near_floor > 3 or not self._may_take(finer, mesh):
@@ -344,7 +346,9 @@ class Refinement:
             levels = max(3, round(-math.log(width, 4)))
             deeper = graded_cuts(mesh, panel, toward, levels)
             if width < _THINNEST_LAYER or mesh.with_edges(deeper).panels == mesh.panels:
-                message = _singular_end(result) or refusals.thin_layer(self.posed, toward)
+                message = _singular_end(result, in_vain=True) or refusals.thin_layer(
+                    self.posed, toward
+                )
                 raise Refusal(message, result.curve, result.residuals, final=True)
             if inside:
                 cuts.append(deeper)
@@ -377,11 +381,13 @@ def _unseen(result: Result) -> Array:
     return factor * result.assessment.discretization
 
 
-def _singular_end(result: Result) -> str | None:
+def _singular_end(result: Result, in_vain: bool = False) -> str | None:
     """The message if the mesh has been driven into an end where a coefficient blows up."""
     if result.curve.mesh.widths[[0, -1]].min() > 1e-9:
         return None
-    return refusals.singular_end(result.equations, result.iterate.state, 1e-3)
+    # A weak singularity allows some conditions, but may be beyond floating point.
+    least = 1e-3 if in_vain or result.discretization > 0.1 else refusals.STRONG
+    return refusals.singular_end(result.equations, result.iterate.state, least)
 
 
 def max_panels(posed: Posed) -> int:

@@ -23,6 +23,8 @@ SINGULAR = (
 )
 # Shares of the interval, at which a singular coefficient has left any layer behind.
 _NEAR_AN_END = np.array([1e-8, 1e-12])
+# From k = 1 on, y'' + k y'/t leaves no choice of y at 0.
+STRONG = 0.99
 
 
 @dataclass(eq=False)
@@ -92,7 +94,7 @@ def thin_layer(posed: Posed, toward: int) -> str:
     )
 
 
-def singular_end(equations: Equations, state: State, least: float = 0.99) -> str | None:
+def singular_end(equations: Equations, state: State, least: float = STRONG) -> str | None:
     """The message if a coefficient grows like ``least``/t at an end, and its term is not held at 0.
 
     At such a point the equation itself sets one of the conditions.

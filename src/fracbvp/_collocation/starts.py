@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 from scipy.linalg import lstsq
@@ -40,15 +40,16 @@ def starts(equations: Equations, guess: Guess) -> Iterator[Array]:
     if guess.curve is not None:
         yield space.pack(guess.curve)
         return
-    if posed.parameters and not (guess or posed.linear):
-        yield from islice(_with_parameters_held(equations), 1)
-    yield from _plain_starts(equations, guess)
+    free = posed.parameters and not posed.linear
+    plain = _plain_starts(equations, guess)
+    held = islice(_with_parameters_held(equations, guess), 1 if free else 0)
+    yield from chain(plain, held) if guess else chain(held, plain)
 
 
-def _with_parameters_held(equations: Equations) -> Iterator[Array]:
+def _with_parameters_held(equations: Equations, guess: Guess) -> Iterator[Array]:
     """The parameters' guesses are of use only beside functions that fit them."""
     held = equations.of(AtItsGuess(equations.posed))
-    for x in _plain_starts(held, Guess()):
+    for x in _plain_starts(held, guess):
         if (state := held.state(x)).defined:
             found = damped_newton(held, state, Domain(held.posed), 1e-3, lambda: True)
             if not found.failure and held.space.leading(found.state.x).any():

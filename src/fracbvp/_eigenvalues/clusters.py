@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
+import scipy  # it loads sparse on first use
 
 from .._types import Array, Indices
 
@@ -34,7 +34,9 @@ def wanted_radius(values: Array, blurs: Array, near: complex, count: int) -> flo
 
 def groups(values: Array, blurs: Array) -> list[Indices]:
     """Of those that overlap."""
-    count, labels = connected_components(abs(values[:, None] - values) <= blurs[:, None] + blurs)
+    count, labels = scipy.sparse.csgraph.connected_components(
+        abs(values[:, None] - values) <= blurs[:, None] + blurs
+    )
     return [(labels == label).nonzero()[0] for label in range(count)]
 
 

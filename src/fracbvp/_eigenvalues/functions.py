@@ -1,7 +1,7 @@
 """Eigenfunctions in a form that does not depend on the mesh: their size, phase and basis."""
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy  # it loads optimize on first use
 
 from .._collocation.mesh import Points
 from .._collocation.space import Space
@@ -62,4 +62,4 @@ def _at_first_rise(space: Space, vectors: Array) -> Array:
         return values(high)
     if excess(low) * excess(high) >= 0:
         return values(low)
-    return values(brentq(excess, low, high, xtol=1e-14 * high))
+    return values(scipy.optimize.brentq(excess, low, high, xtol=1e-14 * high))

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
+import scipy  # it loads optimize on first use
 
 from .._collocation import refusals
 from .._collocation.equations import Spaces
@@ -133,7 +133,9 @@ class ModeRefinement(Refinement):
         modes, earlier = fine.modes(), coarse.modes()
         changes = abs(_values(modes)[:, None] - _values(earlier))
         # The root makes a close pair count for more than two middling ones.
-        partners = dict(np.transpose(linear_sum_assignment(np.sqrt(changes))).tolist())
+        partners = dict(
+            np.transpose(scipy.optimize.linear_sum_assignment(np.sqrt(changes))).tolist()
+        )
         confirmed = [
             mode.confirmed_by(earlier[partners[index]], _values(modes), bool(stuck))
             if index in partners
