@@ -34,7 +34,6 @@ def test_the_layout():
     assert layout.terms[:6] == ((0, 0.6), (1, 1.9), (2, 0), (3, 0), (0, 0), (1, 0))
     assert set(layout.terms[6:]) == {Term(1, 1), Term(2, -1.9), Term(0, -0.5)}
     assert {Sample(1, 0, 0.75), Sample(3, -0.5, 1), Sample(3, -1, 1)} < set(layout.samples)
-    assert posed.condition_labels[3:5] == ("integral(u) = 1", "the value of u(p)")
     assert posed.opaque
     assert not posed.linear
 

@@ -9,8 +9,9 @@ import numpy as np
 from .._collocation.answer import as_solution, understood_guess
 from .._collocation.driver import collocate
 from .._collocation.piecewise import Piecewise
-from .._collocation.refinement import POINTS, Result
+from .._collocation.refinement import POINTS
 from .._collocation.refusals import Refusal
+from .._collocation.result import Result
 from .._errors import shortened
 from .._model.solution import ConvergenceError
 from .._model.system import System, parameter_named

@@ -9,13 +9,15 @@ import numpy as np
 
 from .._collocation.answer import as_solution
 from .._collocation.driver import mesh_for
+from .._collocation.effort import Effort
 from .._collocation.equations import Equations, Linearisation, Spaces, State
 from .._collocation.march import is_initial_value_problem
 from .._collocation.mesh import Mesh
 from .._collocation.newton import BLOCKED, UNDEFINED
 from .._collocation.piecewise import Piecewise
-from .._collocation.refinement import Effort, Refinement, Result
+from .._collocation.refinement import Refinement
 from .._collocation.refusals import SINGULAR, Refusal
+from .._collocation.result import Result
 from .._collocation.variants import Cut, Held
 from .._model.lowering import lowered
 from .._model.posed import Posed, Sample

@@ -11,6 +11,7 @@ from .._model.posed import Posed
 from .._types import Array
 from . import refusals
 from .domain import Pole
+from .effort import Effort
 from .equations import Equations, Spaces, has_memory, unit_layout
 from .exploring import explored
 from .homotopies import ROUGH_GOAL, Trespass, by_softening, by_strengthening
@@ -19,8 +20,9 @@ from .march import Halted, is_initial_value_problem, marched
 from .mesh import Mesh, first_mesh
 from .newton import BLOCKED, SINGULAR, UNDEFINED
 from .piecewise import Piecewise
-from .refinement import POINTS, Effort, PoleCrossed, PoleJumped, Refinement, Result, max_panels
-from .refusals import Refusal
+from .refinement import POINTS, Refinement, max_panels
+from .refusals import PoleCrossed, PoleJumped, Refusal
+from .result import Result
 from .starts import Guess, following, meeting_conditions, starts
 
 MAX_BREAKPOINTS = 2000

@@ -191,8 +191,8 @@ class Equations:
     def _sizes(self, space: Space, x: Array, terms: Array) -> Array:
         terms, own = abs(terms), slice(self.own_terms.start, self.own_terms.stop)
         sizes = terms[:, : space.nodes] @ self.mesh.weights
-        sizes[own] = np.maximum(terms[own].max(axis=1), abs(space.at_start(x[None])[0]))
-        return np.concatenate([sizes, abs(space.constants_of(x))])
+        np.maximum(terms[own].max(axis=1), abs(space.at_start(x[None])[0]), out=sizes[own])
+        return np.concatenate([sizes, abs(space.constants_of(x))]) if space.constants else sizes
 
     def _factors_of(self, layout: Layout) -> tuple[Array, Array]:
         return (

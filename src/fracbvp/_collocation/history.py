@@ -82,7 +82,7 @@ def sources(blocks: list[Block], v: Array) -> Iterator[Array]:
     """For each block, v on the panels between its edges."""
     past = v[:0]
     for block in blocks:
-        values = np.concatenate([past, v[block.panels]])
+        values = np.concatenate([past, v[block.panels]]) if len(past) else v[block.panels]
         yield values
         if block.merge:
             past = block.merge(values)

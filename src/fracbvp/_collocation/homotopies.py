@@ -9,8 +9,9 @@ from . import refusals
 from .levels import Kink
 from .mesh import Mesh
 from .newton import SINGULAR
-from .refinement import POINTS, PoleCrossed, Refinement, Result
-from .refusals import Refusal
+from .refinement import POINTS, Refinement
+from .refusals import PoleCrossed, Refusal
+from .result import Result
 from .softening import softened, trespass
 from .splitting import coarsened
 from .variants import Weakened
@@ -61,7 +62,6 @@ def by_softening(posed: Posed, mesh: Mesh, refinement_of: Refinements, kinks: li
     while True:
         refinement = refinement_of(softened(posed, kinks, zone))
         tol, effort = refinement.tol, refinement.effort
-        refinement.tol /= 2
         if previous:
             refinement.continuing(previous[0])
         goal = min(goal, max(tol / 4, change / 100))

@@ -53,6 +53,8 @@ def poles_between(equations: Equations, start: State, end: State) -> list[Pole]:
         if low < high:
             size, along = above.max() - below.min(), _along(equations, end, term, _PLACES[1])
             ends = _roughest(along, low - size / 8, high + size / 8, above, quickly=True)
+            if ends[1] - ends[0] > 1e-3 * size:
+                continue
             level = _plainest(*ends)
             near, far = abs(np.diff(along(level + size * _DISTANCES))).max(axis=0)
             if low < level < high and near > 100 * far > 0:

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from scipy.linalg.lapack import dlaswp
 
 from .._model.posed import Layout
 from .._types import Array, Indices
@@ -33,7 +34,7 @@ class MemorySpace(Space):
         self.blocks = blocks_of(mesh, max(1, size))
         bounds = np.cumsum([0, *self.counts]).tolist()
         self.taylor_of = [slice(*pair) for pair in pairwise(bounds)]
-        self._firsts = [self.leading_size + first for first in bounds[: self.functions]]
+        self._firsts = self.leading_size + np.array(bounds[: self.functions])
 
         self.betas = [layout.orders[field] - order for field, order in layout.terms]
         self._targets = Points(
@@ -55,26 +56,24 @@ class MemorySpace(Space):
         self.sample_rows = np.array([self._sample_row(*sample) for sample in layout.samples])
 
     def terms(self, x: Array, which: Sequence[int], sizes: bool = False) -> Array:
-        v = self.leading(x)
+        v = self.leading(x).transpose(1, 2, 3, 0)
         found = np.empty((len(which), self.nodes + self.mesh.panels, len(x)), dtype=x.dtype)
-        by_panel = v.transpose(1, 2, 3, 0).reshape(self.mesh.panels, self.mesh.points, -1)
-        steps = zip(self._rows, self.integrals, sources(self.blocks, by_panel), strict=True)
-        integrated = [(place, term) for place, term in enumerate(which) if self.betas[term]]
-        for rows, integrals, values in steps:
-            values = (abs(values) if sizes else values).reshape(-1, self.fields, len(x))
-            for place, term in integrated:
-                # Few entries are negative, so the matrix stands for its sizes too.
-                matrix = integrals[self.betas[term]]
-                found[place, rows] = matrix @ values[:, self.layout.terms[term].field]
-        coefficients = x[:, self.leading_size :].T
-        for place, term in enumerate(which):
-            field = self.layout.terms[term].field
-            if self.betas[term]:
-                own = coefficients[self.taylor_of[field]]
-                found[place] += self.taylor[term] @ (abs(own) if sizes else own)
+        coefficients = (abs(x) if sizes else x)[:, self.leading_size :].T
+        integrated = []
+        for values, term in zip(found, which, strict=True):
+            field, beta = self.layout.terms[term].field, self.betas[term]
+            if beta:
+                np.matmul(self.taylor[term], coefficients[self.taylor_of[field]], out=values)
+                integrated.append((values, beta, field))
             else:
-                found[place, : self.nodes] = v[..., field].reshape(len(x), -1).T
-                found[place, self.nodes :] = v[:, :, -1, field].T  # near enough: it is not judged
+                values[: self.nodes] = v[:, :, field].reshape(-1, len(x))
+                values[self.nodes :] = v[:, -1, field]  # near enough: it is not judged
+        pasts = sources(self.blocks, v.reshape(*v.shape[:2], -1))
+        for rows, integrals, past in zip(self._rows, self.integrals, pasts, strict=True):
+            # Few entries are negative, so a matrix stands for its sizes too.
+            past = (abs(past) if sizes else past).reshape(-1, self.fields, len(x))
+            for values, beta, field in integrated:
+                values[rows] += integrals[beta] @ past[:, field]
         return (abs(found) if sizes else found).transpose(2, 0, 1)
 
     def samples(self, x: Array, sizes: bool = False) -> Array:
@@ -83,12 +82,14 @@ class MemorySpace(Space):
         return np.asarray(self.sample_rows @ x)
 
     def at_start(self, x: Array) -> Array:
-        return x[:, self._firsts]
+        return x.take(self._firsts, axis=1)
 
     def factor(self, partials: Partials) -> LinearSolve:
         return _March(self, partials).solve
 
-    def _rows_of(self, block: Block) -> Indices:
+    def _rows_of(self, block: Block) -> Indices | slice:
+        if len(self.blocks) == 1:
+            return slice(None)
         panels, p = block.panels, self.mesh.points
         edges = self.nodes + np.arange(panels.start, panels.stop)
         return np.concatenate([np.arange(panels.start * p, panels.stop * p), edges])
@@ -173,22 +174,23 @@ class _March:
                 matrix[n:, :k], matrix[n:, k:] = basis.conditions, rows[:, own]
             matrix[:, k:] *= space.v_units[own]
             lu, swaps, _ = getrf(matrix.T, overwrite_a=True)
-            order = list(range(k + n))
-            for first, second in enumerate(swaps.tolist()):
-                order[first], order[second] = order[second], order[first]
+            order = dlaswp(np.arange(k + n, dtype=float)[:, None], swaps)[:, 0].astype(int)
             null = np.zeros((k + n, k), dtype=rows.dtype)
             if block.merge:
                 lu, below = np.asfortranarray(lu[:n]), lu[n:]
                 null[order[:n]] = -trtrs(lu, below.T, lower=1, trans=1, unitdiag=1)[0]
                 null[order[n:]] = np.eye(k)
                 null[k:] *= space.v_units[own, None]
-            self._steps.append(_Step(basis, lu, np.array(order), null))
+            self._steps.append(_Step(basis, lu, order, null))
             if block.merge:
                 basis = self._advanced(block, basis.mixed(null[:k]), null[k:])
 
     def solve(self, right_sides: Array) -> Array:
         space, k = self._space, self._space.conditions
         sides = right_sides.T.astype(np.result_type(right_sides, self._condition_rows))
+        if len(self._steps) == 1:
+            part = self._part(0, sides)
+            return np.concatenate([part[k:], part[:k]]).T
         particular = self._steps[0].basis.mixed(np.zeros((k, len(right_sides))))
         parts = []
         for index, (block, step) in enumerate(zip(space.blocks, self._steps, strict=True)):
@@ -197,10 +199,7 @@ class _March:
                 side = side - self._felt(index, particular)
             if not block.merge:
                 side = np.concatenate([side, sides[space.leading_size :] - particular.conditions])
-            part = np.zeros((len(step.order), len(right_sides)), dtype=sides.dtype)
-            unswapped = np.arange(len(side), dtype=np.int32)
-            part[step.order[: len(side)]] = self._getrs(step.lu, unswapped, side, trans=1)[0]
-            part[k:] *= space.v_units[self._unknowns(block), None]
+            part = self._part(index, side)
             parts.append(part)
             if block.merge:
                 moved = particular + step.basis.mixed(part[:k])
@@ -208,6 +207,15 @@ class _March:
         for index in reversed(range(len(parts) - 1)):
             parts[index] += self._steps[index].null @ parts[index + 1][:k]
         return np.concatenate([*(part[k:] for part in parts), parts[0][:k]]).T
+
+    def _part(self, index: int, side: Array) -> Array:
+        """A solution of one block's rows, with its new parameters at zero."""
+        space, step = self._space, self._steps[index]
+        part = np.zeros((len(step.order), side.shape[1]), dtype=side.dtype)
+        unswapped = np.arange(len(side), dtype=np.int32)
+        part[step.order[: len(side)]] = self._getrs(step.lu, unswapped, side, trans=1)[0]
+        part[space.conditions :] *= space.v_units[self._unknowns(space.blocks[index]), None]
+        return part
 
     def _unknowns(self, block: Block) -> slice:
         size = self._space.mesh.points * self._space.fields

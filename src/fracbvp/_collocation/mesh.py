@@ -127,5 +127,5 @@ def first_mesh(interval: tuple[float, float], points: int, graded: bool, exact: 
     a, b = interval
     whole = Mesh(np.array([0.0, 1.0]), points, np.zeros(1), abs(a) / (b - a), exact)
     if graded:
-        return whole.with_edges(np.array([0.5, *RATIO ** np.arange(1, 6)]))
+        return whole.with_edges(np.array([0.5, 0.125, *RATIO ** np.arange(1, 6)]))
     return whole.with_edges(np.arange(1, _EVEN_PANELS) / _EVEN_PANELS)

@@ -24,7 +24,7 @@ _FAST_CONTRACTION = 0.02
 # A stalled iteration has met round-off, not an obstacle, if its step is within this factor
 # of what the rounding errors that we know of do, or is this small.
 _NOISE_FACTOR, _STALLED_STEP = 1e3, 1e-8
-# If no damping helps with a step this small, the equations have noise that we do not know of.
+# A step this small that no damping helps, and whose parts act erratically, has met other noise.
 _NOISY_STEP = 1e-4
 # A function that a step shrinks by this factor is what round-off leaves of zero.
 _COLLAPSE = 1e-11
@@ -83,7 +83,7 @@ def damped_newton(
         if size <= tol:
             return converged(state, step)
 
-        damping, kept = min(1.0, 4 * damping), None
+        damping, kept, erratic = min(1.0, 4 * damping), None, False
         blocked += 1
         while True:
             trial = equations.state(state.x + damping * step)
@@ -95,6 +95,7 @@ def damped_newton(
                     blocked = 0
                 if contraction <= 1 - damping / 4:
                     break
+                erratic |= abs(contraction - 1) > 10 * damping
             if not fresh:
                 trial, contraction = state, 1.0
                 break
@@ -107,7 +108,7 @@ def damped_newton(
             failure = STALLED if inside(trial) else BLOCKED
             damping /= 2 if damping > 0.1 else 4
             if damping < _MIN_DAMPING:
-                if failure == STALLED and size <= _NOISY_STEP:
+                if erratic and size <= _NOISY_STEP:
                     return converged(state, step)
                 return Iterate(state, residuals, failure)
 

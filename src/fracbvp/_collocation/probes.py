@@ -35,18 +35,25 @@ class Sheet:
 class Probes:
     """Terms are interpolated from the nodes, so ``values`` is 0 there.
 
+    Unless they are searching for narrow features, a few on each panel will do.
+
     Attributes:
         values: the equations at every probe; NaN outside the domain.
         overshoot: for each function and panel, how far it leaves the domain.
     """
 
     def __init__(
-        self, equations: Equations, state: State, domain: Domain, pinned: bool = False
+        self,
+        equations: Equations,
+        state: State,
+        domain: Domain,
+        pinned: bool = False,
+        searching: bool = True,
     ) -> None:
         self.equations, self.state, mesh = equations, state, equations.mesh
         self.guarded = domain.poles
         self._by_panel = state.terms.reshape(len(state.terms), mesh.panels, mesh.points)
-        kinds = np.searchsorted(_WIDEST, mesh.widths)
+        kinds = np.searchsorted(_WIDEST if searching else _WIDEST[:1], mesh.widths)
         self.sheets: list[Sheet] = []
         places, terms, start = [], [], 0
         for kind in sorted(set(kinds.tolist())):

@@ -1,9 +1,9 @@
 """From a first iterate to a confirmed answer: solve, assess, split, and solve again."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial
 from itertools import chain
 
 import numpy as np
@@ -11,107 +11,37 @@ import numpy as np
 from .._model.posed import Posed
 from .._progress import report
 from .._types import Array
-from . import refusals
+from . import refusals, verdicts
 from .domain import Domain, Pole
+from .effort import Effort, Progress
 from .equations import Equations, Spaces, State, has_memory
 from .features import features_of
-from .indicators import Assessment, assess, roughness
+from .indicators import assess, roughness
 from .levels import poles_between
 from .mesh import Mesh
 from .newton import BLOCKED, UNDEFINED, Iterate, damped_newton, limited_newton
 from .oscillation import frequencies
 from .piecewise import Piecewise
 from .probes import Probes
-from .refusals import Refusal
+from .refusals import PoleCrossed, PoleJumped, Refusal
+from .result import Result
 from .splitting import Splitter, graded_cuts
 
 POINTS = 14
 # The confirming solve has this many more points on a panel, and one more graded panel.
-_MORE_POINTS = 4
+MORE_POINTS = 4
 # These bound the memory: unknowns without memory, and with it nodes times orders of integration.
 MAX_UNKNOWNS, MAX_WITH_MEMORY = 600_000, 200_000
 _MAX_ROUNDS = 60
 # Of an oscillation, on one panel.
 _RADIANS = 4.0
-# A loose tol must not pass a mesh too coarse to judge by.
-_LOOSEST_TARGET = 1e-5
-# Singular to working precision; and large enough that two meshes must agree on it.
-_SINGULAR_CONDITION, _SUSPECT_CONDITION = 1e12, 1e5
 # Roughness below these passes, at an end and inside. Above, an end must show that it falls.
 _SMOOTH_END, _SMOOTH_INSIDE = 1e-8, 1e-3
 _THINNEST_LAYER = 1e-45
-# With more of the equations left unmet at the edge of their domain, a curve is no solution.
-_PINNED = 1e-3
+# With so small an error, there is no jump or pole to be found.
+_FLAWLESS = 1e-14
 
 Starts = Callable[[Equations], Iterable[Array]]
-
-
-class Effort:
-    """Bounds the time of a failure. It counts roughly microseconds, the same on every machine."""
-
-    def __init__(self, allowed: float = 2.5e6) -> None:
-        self._left = allowed
-
-    def spend(self, equations: Equations, times: float = 1) -> bool:
-        size = equations.space.size
-        cost = 700 + size * (
-            1 + 8 * has_memory(equations.posed) + 3 * len(equations.posed.structural)
-        )
-        # A large problem may take as many steps as one of middling size.
-        self._left -= times * min(cost, 15_000)
-        return self.remains
-
-    @property
-    def remains(self) -> bool:
-        return self._left > 0
-
-
-@dataclass(frozen=True, eq=False)
-class Result:
-    """A converged iterate on one mesh."""
-
-    equations: Equations
-    iterate: Iterate
-    assessment: Assessment
-    residuals: list[float]
-    errors: Array | None = None  # confirmed ones, for each function and parameter
-
-    @cached_property
-    def curve(self) -> Piecewise:
-        return self.iterate.state.space.unpack(self.iterate.state.x)
-
-    @property
-    def discretization(self) -> float:
-        return self.assessment.relative(self.assessment.discretization)
-
-    @property
-    def floor(self) -> float:
-        return self.assessment.relative(self.assessment.floor)
-
-    @property
-    def estimate(self) -> float:
-        return math.inf if self.errors is None else self.assessment.as_stated(self.errors)
-
-    def change_from(self, earlier: Piecewise) -> Array:
-        """The largest, in each function and parameter."""
-        state, equations = self.iterate.state, self.equations
-        before = equations.space_at(earlier.constants)
-        if before.layout == state.space.layout:
-            parts = equations.outputs(state.space, (state.x - state.space.pack(earlier))[None])
-        else:  # a solved order has moved
-            old = equations.outputs(before, before.pack(earlier)[None])
-            new = equations.outputs(state.space, state.x[None])
-            parts = new[0] - old[0], new[1] - old[1]
-        return np.append(abs(parts[0]).max(axis=2), abs(parts[1]))
-
-
-@dataclass(eq=False)
-class PoleCrossed(Refusal):
-    poles: Sequence[Pole] = ()
-
-
-class PoleJumped(PoleCrossed):
-    """The iterate may be a solution, but Newton's method has leapt over a pole to get there."""
 
 
 class Refinement:
@@ -143,24 +73,19 @@ class Refinement:
         return self
 
     def confirmed(self, mesh: Mesh, initial_values: bool = False) -> Result:
-        """Refine until a finer solve agrees to tol."""
-        target, suspicions = min(self.tol / 2, _LOOSEST_TARGET), 0
+        """Refine until a finer solve agrees to tol, or the indicators leave no doubt."""
+        target, suspicions = min(self.tol / 2, verdicts.LOOSEST_TARGET), 0
         while True:
             coarse, stuck = self.resolved(mesh, target)
             mesh = coarse.curve.mesh
+            if not stuck and (ample := verdicts.with_ample_margin(coarse, self.tol)):
+                return ample
             fine = self._finer(coarse)
             assert fine.errors is not None
-            if self._jumps:
-                mesh = self._with_jumps(mesh)
-                if self._may_take(mesh, coarse.curve.mesh):
-                    continue
-                mesh = coarse.curve.mesh
-            low, high = sorted([coarse.assessment.condition, fine.assessment.condition])
-            agreement = 1.02 if high > _SINGULAR_CONDITION else 2
-            suspect = not (initial_values or high < max(_SUSPECT_CONDITION, agreement * low))
-            errors = fine.errors + (_unseen(fine) if stuck else 0)
+            suspect = not initial_values and verdicts.is_suspect(coarse, fine)
+            errors = fine.errors + (verdicts.unseen(fine) if stuck else 0)
             fine = replace(fine, errors=errors)
-            stuck |= fine.iterate.pinned > _PINNED
+            stuck |= fine.iterate.pinned > verdicts.PINNED
             if not (suspect or stuck) and fine.assessment.relative(errors) <= self.tol:
                 return fine
 
@@ -175,12 +100,12 @@ class Refinement:
                 or suspicions > 2
                 or not self._may_take(finer, fine.curve.mesh if hidden else mesh)
             ):
-                return self._last_resort(fine, suspect, stuck)
+                return verdicts.last_resort(fine, self.tol, suspect, stuck)
             mesh = replace(finer, points=POINTS)
 
     def resolved(self, mesh: Mesh, target: float) -> tuple[Result, bool]:
         """Refine until the indicators meet the target, or else say that they cannot."""
-        best, panels_then, near_floor = math.inf, mesh.panels, 0
+        progress = Progress(target)
         while True:
             result = self._solve_on(mesh, closely=self._rounds & (self._rounds + 1) == 0)
             mesh = result.curve.mesh
@@ -191,17 +116,10 @@ class Refinement:
                 if not len(cuts) and error <= goal:
                     return result, False
                 finer = finer.with_edges(cuts) if len(cuts) else finer
-            if error * mesh.panels < best / 2 or len(finer.origins) > len(mesh.origins):
-                best, panels_then = error * mesh.panels, finer.panels
-            # A small error that far more panels do not reduce is noise in the equations.
-            assessment = result.assessment
-            small = 1e-2 if assessment.as_stated(assessment.discretization) < target else 1e-5
-            noisy = (best < small * panels_then or self.limited) and mesh.panels > max(
-                300, 8 * panels_then
-            )
-            noisy |= mesh.panels > 300 and assessment.sizes.max() < 1e-17 < error
-            near_floor += target < result.floor < error < 100 * result.floor
-            if noisy or near_floor > 3 or not self._may_take(finer, mesh):
+            new_jumps = len(finer.origins) > len(mesh.origins)
+            if progress.has_ended(result, new_jumps, self.limited) or not self._may_take(
+                finer, mesh
+            ):
                 return result, True
             mesh = finer
 
@@ -209,29 +127,9 @@ class Refinement:
         mesh = coarse.curve.mesh
         if self._memory:
             mesh = mesh.graded_after(mesh.at_origin.nonzero()[0], 1)
-        fine = self._solve_on(replace(mesh, points=POINTS + _MORE_POINTS), closely=True)
+        fine = self._solve_on(replace(mesh, points=POINTS + MORE_POINTS), closely=False)
         errors = fine.change_from(coarse.curve) + fine.assessment.discretization
         return replace(fine, errors=errors + fine.assessment.floor)
-
-    def _last_resort(self, fine: Result, suspect: bool, stuck: bool) -> Result:
-        """Relative accuracy is out of reach, but tol as stated may hold for a small solution."""
-        assert fine.errors is not None
-        equations, state, assessment = fine.equations, fine.iterate.state, fine.assessment
-        unbounded = _singular_end(fine)
-        meaningful = assessment.relative(fine.errors) <= 1e-3 or fine.errors.max() <= 1e-16
-        if stuck and unbounded:
-            message = unbounded
-        elif fine.iterate.pinned > _PINNED:
-            message = refusals.leaves_domain(equations, state)
-        elif fine.floor > 1e-3 or (suspect and not stuck):
-            message = unbounded or refusals.singular(equations, state)
-        elif meaningful and fine.estimate <= self.tol:
-            return fine
-        else:
-            estimate = fine.estimate if meaningful else math.inf
-            message = refusals.out_of_reach(equations, assessment, self.tol, estimate)
-            raise Refusal(message, fine.curve, fine.residuals, estimate)
-        raise Refusal(message, fine.curve, fine.residuals, final=message is unbounded)
 
     def _solve_on(self, mesh: Mesh, closely: bool) -> Result:
         self._rounds += 1
@@ -246,15 +144,21 @@ class Refinement:
             self.posed.check_partials(equations.times, state.terms)
         if iterate.failure:
             latest = self._latest
-            unbounded = latest and latest.equations.posed is self.posed and _singular_end(latest)
+            unbounded = (
+                latest and latest.equations.posed is self.posed and verdicts.singular_end(latest)
+            )
             message, curve = refusals.newton_failed(equations, iterate), state.space.unpack(state.x)
             raise Refusal(
                 unbounded or message, curve, residuals, math.inf, iterate.failure, bool(unbounded)
             )
-        probes = Probes(equations, state, self.domain, iterate.pinned > 0)
+        # The confirming solve's probes would fall where the last solve's have been.
+        searching = mesh.points == POINTS
+        probes = Probes(equations, state, self.domain, iterate.pinned > 0, searching)
         result = Result(equations, iterate, assess(equations, iterate, probes), residuals)
         if not math.isfinite(result.discretization + result.floor):
             raise Refusal(refusals.SINGULAR, result.curve, residuals)
+        may_be_last = result.assessment.as_stated(result.assessment.discretization) <= self.tol
+        closely = (closely or may_be_last) and searching and result.discretization > _FLAWLESS
         features = features_of(probes, result.assessment.noise, closely)
         if features.poles:
             poles, places = zip(*features.poles, strict=True)
@@ -327,7 +231,7 @@ class Refinement:
         assert iterate.linearisation
         rough = roughness(iterate.state, iterate.linearisation)
         halved = rough > _SMOOTH_INSIDE
-        if iterate.pinned > math.sqrt(min(self.tol, _LOOSEST_TARGET)):
+        if iterate.pinned > math.sqrt(min(self.tol, verdicts.LOOSEST_TARGET)):
             unmet = abs(iterate.state.space.leading(iterate.state.residual)).mean(axis=(1, 2))
             halved |= unmet * mesh.widths > (unmet * mesh.widths).max() / 10
             if iterate.pinned > 1e-2 and self._rounds > 4:
@@ -346,7 +250,7 @@ class Refinement:
             levels = max(3, round(-math.log(width, 4)))
             deeper = graded_cuts(mesh, panel, toward, levels)
             if width < _THINNEST_LAYER or mesh.with_edges(deeper).panels == mesh.panels:
-                message = _singular_end(result, in_vain=True) or refusals.thin_layer(
+                message = verdicts.singular_end(result, in_vain=True) or refusals.thin_layer(
                     self.posed, toward
                 )
                 raise Refusal(message, result.curve, result.residuals, final=True)
@@ -365,33 +269,8 @@ def _refuse_jumps(equations: Equations, start: State, iterate: Iterate) -> None:
         raise PoleJumped("the iterate has leapt over a pole", curve, iterate.residuals, poles=poles)
 
 
-def _unseen(result: Result) -> Array:
-    """The error that the indicators miss where the mesh can be refined no further.
-
-    Of v = x^q in a panel at the limit of floating point, they see a share of about 2(1 + q).
-    """
-    mesh, worst = result.curve.mesh, int(result.assessment.by_panel.argmax())
-    factor = 10.0
-    if mesh.widths[worst] < 100 * mesh.min_width(mesh.edges[worst + 1]):
-        v, gaps = abs(result.curve.v[worst]), 1 + mesh.rule.nodes[:2]
-        power = np.nanmin(np.log([v[1] / v[0], v[-2] / v[-1]]), initial=0) / np.log(
-            gaps[1] / gaps[0]
-        )
-        factor = 1 / np.clip(abs(1 + power), 1e-3, 1) - 1
-    return factor * result.assessment.discretization
-
-
-def _singular_end(result: Result, in_vain: bool = False) -> str | None:
-    """The message if the mesh has been driven into an end where a coefficient blows up."""
-    if result.curve.mesh.widths[[0, -1]].min() > 1e-9:
-        return None
-    # A weak singularity allows some conditions, but may be beyond floating point.
-    least = 1e-3 if in_vain or result.discretization > 0.1 else refusals.STRONG
-    return refusals.singular_end(result.equations, result.iterate.state, least)
-
-
 def max_panels(posed: Posed) -> int:
-    layout, points = posed.layout(np.array(posed.constants)), POINTS + _MORE_POINTS
+    layout, points = posed.layout(np.array(posed.constants)), POINTS + MORE_POINTS
     fields = len(layout.orders)
     if not has_memory(posed):
         return MAX_UNKNOWNS // (points * fields**2)

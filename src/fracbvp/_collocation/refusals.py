@@ -10,6 +10,7 @@ import numpy as np
 from .._model.equation import COMPLEX_VALUE
 from .._model.posed import Posed
 from . import newton
+from .domain import Pole
 from .equations import Equations, State, times_at
 from .indicators import Assessment
 from .levels import Kink
@@ -40,6 +41,15 @@ class Refusal(Exception):
 
     def __str__(self) -> str:
         return self.message
+
+
+@dataclass(eq=False)
+class PoleCrossed(Refusal):
+    poles: Sequence[Pole] = ()
+
+
+class PoleJumped(PoleCrossed):
+    """The iterate may be a solution, but Newton's method has leapt over a pole to get there."""
 
 
 def singular(equations: Equations, state: State) -> str:

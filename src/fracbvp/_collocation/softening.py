@@ -9,10 +9,10 @@ from .._model.posed import Posed, Times
 from .._types import Array
 from .equations import Equations, State
 from .levels import Kink
-from .variants import _Variant
+from .variants import Variant
 
 
-class Softened(_Variant):
+class Softened(Variant):
     """Within ``share`` of the term's size from the kink, and beyond it, F is its chord."""
 
     def __init__(self, base: Posed, kink: Kink, share: float) -> None:

@@ -6,12 +6,12 @@ from .._model.posed import Layout, Posed, Sample, Times
 from .._types import Array
 
 
-class _Variant(Posed):
+class Variant(Posed):
     def __init__(self, base: Posed) -> None:
         self.base = base
-        shared = "interval names parameters constants structural condition_labels linear opaque"
-        for name in (*shared.split(), "subject"):
-            setattr(self, name, getattr(base, name))
+        self.interval, self.names, self.subject = base.interval, base.names, base.subject
+        self.parameters, self.constants = base.parameters, base.constants
+        self.structural, self.linear, self.opaque = base.structural, base.linear, base.opaque
 
     def layout(self, constants: Array) -> Layout:
         return self.base.layout(constants)
@@ -38,7 +38,7 @@ class _Variant(Posed):
         return self.base.undefined_note()
 
 
-class Weakened(_Variant):
+class Weakened(Variant):
     """All but the highest derivatives act with this strength: layers widen, and Newton's basin."""
 
     def __init__(self, base: Posed, strength: float) -> None:
@@ -66,7 +66,7 @@ class Weakened(_Variant):
         return blended
 
 
-class Cut(_Variant):
+class Cut(Variant):
     """With one more condition, the first: ``normal @ (marks, constants) = level``.
 
     The base has a parameter with no condition of its own. The marks are further samples.
@@ -94,7 +94,7 @@ class Cut(_Variant):
         return rows
 
 
-class Held(_Variant):
+class Held(Variant):
     """With the base's last parameter, which has no condition of its own, at a fixed value."""
 
     def __init__(self, base: Posed, value: float) -> None:
@@ -132,7 +132,7 @@ class Held(_Variant):
         return np.concatenate([constants[: self._index], [self.value], constants[self._index :]])
 
 
-class AtItsGuess(_Variant):
+class AtItsGuess(Variant):
     """Each parameter keeps its guess, in place of a condition that reads far to the right."""
 
     def __init__(self, base: Posed) -> None:

@@ -7,17 +7,13 @@ import numpy as np
 import scipy  # it loads optimize on first use
 
 from .._collocation import refusals
+from .._collocation.effort import Effort
 from .._collocation.equations import Spaces
 from .._collocation.mesh import Mesh
-from .._collocation.refinement import (
-    _MORE_POINTS,
-    POINTS,
-    Effort,
-    Refinement,
-    Result,
-    _singular_end,
-)
+from .._collocation.refinement import MORE_POINTS, POINTS, Refinement
+from .._collocation.result import Result
 from .._collocation.space import Space
+from .._collocation.verdicts import singular_end
 from .._model.posed import Posed
 from .._progress import report
 from .._types import EPS, Array
@@ -76,7 +72,7 @@ class ModeRefinement(Refinement):
             coarse, mesh = self._survey, result.curve.mesh
             cause = self._too_fine(result) if stuck else ""
             finer = mesh.graded_after(mesh.at_origin.nonzero()[0], 1) if self._memory else mesh
-            check = self._solve_on(replace(finer, points=POINTS + _MORE_POINTS), closely=True)
+            check = self._solve_on(replace(finer, points=POINTS + MORE_POINTS), closely=True)
             outcome = self._compared(coarse, self._survey, cause)
             if (jumped := self._with_jumps(mesh)) is not mesh:
                 outcome, mesh = replace(outcome, modes=[], complete=False), jumped
@@ -122,7 +118,7 @@ class ModeRefinement(Refinement):
 
     def _too_fine(self, result: Result) -> str:
         mesh, (a, b) = result.curve.mesh, self.posed.interval
-        if cause := _singular_end(result):
+        if cause := singular_end(result):
             raise failures.Unreachable(cause)
         t = a + (b - a) * mesh.edges[result.assessment.by_panel.argmax()]
         if self._survey.blind:

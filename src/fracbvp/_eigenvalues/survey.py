@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from .._collocation.indicators import Assessment
-from .._collocation.refinement import Result
+from .._collocation.result import Result
 from .._progress import report
 from .._types import Array
 from .clusters import Cluster

@@ -78,10 +78,6 @@ class _Lowered(Posed):
         self.names, self.parameters = tuple(orders), tuple(unknown)
         guesses = [statement.parameters.values[name] for name in unknown]
         self.constants = (*guesses, *[0.0] * len(flat.tied))
-        self.condition_labels = (
-            *(condition.typed for condition in statement.conditions),
-            *(f"the value of {flat.samples[index].text}" for index in flat.tied),
-        )
         self.subject = "the equation" if len(orders) == 1 else "the system"
         self._constant_names = [(CONSTANT, index) for index in range(len(self.constants))]
 

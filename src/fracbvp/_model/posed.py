@@ -57,7 +57,6 @@ class Posed(ABC):
     parameters: tuple[str, ...] = ()  # of the constants that the user asked for
     constants: tuple[float, ...] = ()  # a guess of each
     structural: tuple[int, ...] = ()  # the constants that an order or a sample's point depends on
-    condition_labels: tuple[str, ...] = ()
     linear: bool = False  # known to be affine in all terms, samples and constants
     opaque: bool = True  # calls a user's function, whose jumps and poles cannot be read off
     subject: str = "the equation"  # what messages call F
