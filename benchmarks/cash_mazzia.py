@@ -194,7 +194,7 @@ def _by_scipy(number: int, eps: float) -> Any:
     return (lambda t: found.sol(t)[0], found.x) if found.success else None
 
 
-def result(number: int, eps: float, form: str) -> Result:
+def result(number: int, eps: float, form: str, repeats: int = 3) -> Result:
     """``form`` is one of FORMS, or SciPy. Quick solves are repeated, and the best time counts."""
     run = (
         partial(_by_scipy, number, eps)
@@ -202,7 +202,7 @@ def result(number: int, eps: float, form: str) -> Result:
         else partial(_by_fracbvp, number, eps, form)
     )
     times: list[float] = []
-    while len(times) < 3 and sum(times) < 0.2:
+    while len(times) < repeats and sum(times) < 0.2:
         start = time.perf_counter()
         found = run()
         times.append(time.perf_counter() - start)

@@ -30,16 +30,16 @@ class Answer(NamedTuple):
     slow: bool = False
 
 
-def _system(equations, conditions, interval=(0, 1), **rest):
+def typed(equations, conditions, interval=(0, 1), **rest):
     lists = {"equations": equations.split("; "), "conditions": conditions.split("; ")}
     return lists | {"interval": interval} | rest
 
 
 def _brusselator(a, b, conditions, end):
-    return _system(f"D^{a} u = 1 - 4*u + u^2*v; D^{b} v = 3*u - u^2*v", conditions, (0, end))
+    return typed(f"D^{a} u = 1 - 4*u + u^2*v; D^{b} v = 3*u - u^2*v", conditions, (0, end))
 
 
-_RADIATION = _system("T'' = 0", "T(0) = 2; T'(1) = 2*(T(1)^4 - 16)")
+_RADIATION = typed("T'' = 0", "T(0) = 2; T'(1) = 2*(T(1)^4 - 16)")
 
 SOLUTIONS = {
     "brusselator from its end": Answer(
@@ -57,14 +57,14 @@ SOLUTIONS = {
         slow=True,
     ),
     "relaxation from its end": Answer(
-        _system("D^0.3 y = -1.5*y", "y(7) = 0.6476128469955936", (0, 7)), [Check("y", 0, 2.8)]
+        typed("D^0.3 y = -1.5*y", "y(7) = 0.6476128469955936", (0, 7)), [Check("y", 0, 2.8)]
     ),
     "hiemenz": Answer(
-        _system("g''' = g'^2 - g*g'' - 1", "g(0) = 0; g'(0) = 0; g'(10) = 1", (0, 10)),
+        typed("g''' = g'^2 - g*g'' - 1", "g(0) = 0; g'(0) = 0; g'(10) = 1", (0, 10)),
         [Check("g", 0, 1.23258765682, order=2)],
     ),
     "rotating disk": Answer(
-        _system(
+        typed(
             "u'' = u^2 - v^2 + w*u'; v'' = 2*u*v + w*v'; w' = -2*u",
             "u(0) = 0; v(0) = 1; w(0) = 0; u(5) = 0; v(5) = 0",
             (0, 5),
@@ -76,7 +76,7 @@ SOLUTIONS = {
         _RADIATION, [Check("T", 0.5, -3.93545028690, order=1)], {"T": "2 - 4*t"}
     ),
     "van der pol": Answer(
-        _system(
+        typed(
             "u'' = P*(1 - u^2)*u' - P^2*u",
             "u(0) = u(1); u'(0) = u'(1); u'(0) = 0",
             parameters={"P": 6.3},
@@ -95,12 +95,12 @@ class Spectrum(NamedTuple):
 
 
 def dirichlet(alpha):
-    return _system("D^a y + lam*y = 0", "y(0) = 0; y(1) = 0", parameters={"a": alpha, "lam": 1})
+    return typed("D^a y + lam*y = 0", "y(0) = 0; y(1) = 0", parameters={"a": alpha, "lam": 1})
 
 
 SPECTRA = {
     "flat start": Spectrum(
-        _system("D^1.5 y + lam*y = 0", "y'(0) = 0; y(1) = 0", parameters={"lam": 1}),
+        typed("D^1.5 y + lam*y = 0", "y'(0) = 0; y(1) = 0", parameters={"lam": 1}),
         "lam",
         [2.1102770843262, 13.765382232322, 24.243286760797],
     ),
@@ -111,7 +111,7 @@ SPECTRA = {
         [11.146667587964 - 6.1222835580274j, 11.146667587964 + 6.1222835580274j],
     ),
     "finite well": Spectrum(
-        _system(
+        typed(
             "-0.01*u'' + 10*(abs(t) > 1)*u = E*u",
             "u(-3) = 0; u(3) = 0",
             (-3, 3),
@@ -131,9 +131,7 @@ class Folds(NamedTuple):
 
 
 def bratu(alpha):
-    return _system(
-        "D^a u + lam*exp(u) = 0", "u(0) = 0; u(1) = 0", parameters={"a": alpha, "lam": 2}
-    )
+    return typed("D^a u + lam*exp(u) = 0", "u(0) = 0; u(1) = 0", parameters={"a": alpha, "lam": 2})
 
 
 BRANCHES = {
@@ -141,7 +139,7 @@ BRANCHES = {
     "bratu 1.8": Folds(bratu(1.8), "lam", (1, 4), [{"lam": 3.3722193135}]),
     "bratu 1.5": Folds(bratu(1.5), "lam", (1, 20), []),
     "two eigenvalues meet": Folds(
-        _system(
+        typed(
             "D^a y + lam*y = 0",
             "y(0) = 0; y'(0) = 1; y(1) = 0",
             parameters={"a": 1.8, "lam": 9.5},
@@ -168,11 +166,11 @@ def _trap(f, equation, left, right, values, alpha2=2, end=1, within=None, **opti
     """An end is y's value there, or ("'", the slope)."""
     ends = [side if isinstance(side, tuple) else ("", side) for side in (left, right)]
     robins = [Robin(int(not prime), int(bool(prime)), float(g)) for prime, g in ends]
-    typed = [f"y{prime}({t}) = {float(g)!r}" for (prime, g), t in zip(ends, (0, end), strict=True)]
+    texts = [f"y{prime}({t}) = {float(g)!r}" for (prime, g), t in zip(ends, (0, end), strict=True)]
     problem = Problem(f, alpha2=alpha2, interval=(0, end), left=robins[0], right=robins[1])
     # The default tol, times the largest solution, plus the last digit of a value.
     within = within or options.get("tol", 1.5e-10)
-    return Trap(problem, _system(equation, "; ".join(typed), (0, end)), values, options, within)
+    return Trap(problem, typed(equation, "; ".join(texts), (0, end)), values, options, within)
 
 
 def _on_a_grid(exact):

@@ -300,6 +300,7 @@ class _Draw:
                 return [at(self.a), at(self.one_of(self.b, self.inside()), order, 0.5)]
             case "integral condition":
                 atom = self.integral(name)
+                self.tag("guess", any(f"({name}*{z})" in atom.text for z in self.names))  # as above
                 return [_linear(1 / atom.size, atom)] + (k > 0) * [at(self.a)]
         atom = self.at(name, 0, self.b)
         cubic = Term(self.between(0.01, 0.05), "{}^3", lambda t, z: z**3, (atom,))

@@ -37,8 +37,8 @@ def test_manufactured_problems_meet_tol_and_their_estimates():
         over_tol.append(error / tol)
         over_estimate.append(error / solution.error_estimate if error > ROUND_OFF else 0)
     print(f"refused {refused}, error/tol {max(over_tol):.2f}, /estimate {max(over_estimate):.2f}")
-    assert max(over_tol) <= 10
-    assert max(over_estimate) <= 10
+    assert max(over_tol) <= 1
+    assert max(over_estimate) <= 1
     assert len(refused) <= 0.02 * count
 
 

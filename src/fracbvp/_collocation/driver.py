@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 
 import numpy as np
 
@@ -15,15 +16,15 @@ from .effort import Effort
 from .equations import Equations, Spaces, has_memory, unit_layout
 from .exploring import explored
 from .homotopies import ROUGH_GOAL, Trespass, by_softening, by_strengthening
-from .levels import kinks_of
+from .levels import kinks_of, poles_between
 from .march import Halted, is_initial_value_problem, marched
 from .mesh import Mesh, first_mesh
 from .newton import BLOCKED, SINGULAR, UNDEFINED
 from .piecewise import Piecewise
 from .refinement import POINTS, Refinement, max_panels
-from .refusals import PoleCrossed, PoleJumped, Refusal
+from .refusals import PoleCrossed, Refusal
 from .result import Result
-from .starts import Guess, following, meeting_conditions, starts
+from .starts import Guess, following, meeting_conditions, plain_starts, starts
 
 MAX_BREAKPOINTS = 2000
 # If Newton's method fails, it is tried again on about this many even panels.
@@ -66,7 +67,7 @@ class _Search:
         self._spaces, self._effort = Spaces(), Effort()
         self._poles: list[Pole] = []
         self._refusals: list[Refusal] = []
-        self._may_limit, self._may_jump = False, posed.linear
+        self._may_limit = False
         self._bare = mesh_for(posed, breakpoints)
         self._mesh = following(self._bare, posed.interval, guess)
         if guess.curve:
@@ -74,13 +75,26 @@ class _Search:
 
     def run(self) -> Result:
         """A solution on the start's side of each pole comes first, such as a positive one."""
+        result = self._first_success()
+        if self._poles or self._posed.linear or not (poles := self._leapt_over(result)):
+            return result
+        self._poles, self._refusals = poles, []
         try:
             return self._first_success()
         except Refusal:
-            if not any(isinstance(found, PoleJumped) for found in self._refusals):
-                raise
-        self._poles, self._refusals, self._effort, self._may_jump = [], [], Effort(), True
-        return self._first_success()
+            return result
+
+    def _leapt_over(self, result: Result) -> list[Pole]:
+        """The poles between the solution and both of the first plain starts."""
+        posed, poles = self._posed, []
+        if is_initial_value_problem(posed):
+            return []
+        first = Equations(posed, self._mesh, self._spaces, np.array(posed.constants))
+        for x in islice(plain_starts(first, self._guess), 2):
+            poles = poles_between(first, first.state(x), result.equations, result.iterate.state)
+            if not poles:
+                break
+        return poles
 
     def _first_success(self) -> Result:
         for way in self._ways():
@@ -129,7 +143,7 @@ class _Search:
 
     def _refinement(self, posed: Posed) -> Refinement:
         refinement = Refinement(posed, self._tol, self._spaces, self._effort, self._poles)
-        refinement.may_limit, refinement.may_jump = self._may_limit, self._may_jump
+        refinement.may_limit = self._may_limit
         return refinement.starting(partial(starts, guess=self._guess))
 
     def _directly(self, mesh: Mesh) -> Result:

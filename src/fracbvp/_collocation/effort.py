@@ -42,9 +42,11 @@ class Progress:
         if error * panels < self._error * self._panels / 2 or (new_jumps and error > small):
             self._error, self._panels = error, panels
         self._near_floor += self._target < result.floor < error < 100 * result.floor
-        in_vain = panels > max(60 if enough else 300, 8 * self._panels)
-        return (
-            (in_vain and (self._error < small or at_an_edge))
-            or (panels > 300 and assessment.sizes.max() < 1e-17 < error)
-            or self._near_floor > 3
+        # A formula is less often noisy than finely structured.
+        patience = 60 if enough else 300 if result.equations.posed.opaque else 2000
+        hopeless = at_an_edge or (result.floor > self._target and error < 1e-2)
+        in_vain = panels > 8 * self._panels and (
+            (panels > patience and self._error < small) or (panels > 300 and hopeless)
         )
+        is_zero = panels > 300 and assessment.sizes.max() < 1e-17 < error
+        return in_vain or is_zero or self._near_floor > 3

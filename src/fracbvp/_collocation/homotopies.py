@@ -67,7 +67,9 @@ def by_softening(posed: Posed, mesh: Mesh, refinement_of: Refinements, kinks: li
         goal = min(goal, max(tol / 4, change / 100))
         last = goal <= tol / 4 and change <= 5 * tol and zone < _ANSWER_ZONE
         try:
-            result = refinement.confirmed(mesh) if last else refinement.resolved(mesh, goal)[0]
+            result, stuck = (
+                (refinement.confirmed(mesh), False) if last else refinement.resolved(mesh, goal)
+            )
         except Refusal as refusal:
             zone = math.sqrt(zone * reached)
             if refusal.failure and zone <= 0.7 * reached and effort.remains:
@@ -92,7 +94,7 @@ def by_softening(posed: Posed, mesh: Mesh, refinement_of: Refinements, kinks: li
         )
         message = refusals.at_a_kink(posed, kinks[0], tol, estimate)
         missed = Refusal(message, result.curve, result.residuals, estimate)
-        if zone < _LAST_ZONE or not effort.remains:
+        if zone < _LAST_ZONE or (stuck and result.curve.mesh.panels > 300) or not effort.remains:
             raise missed
         missed = missed if zone < _ANSWER_ZONE and not outside else None
         mesh = _needed_mesh(result, goal / 1000)

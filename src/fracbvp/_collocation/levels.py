@@ -42,11 +42,14 @@ def kinks_of(equations: Equations, state: State) -> list[Kink]:
     return found
 
 
-def poles_between(equations: Equations, start: State, end: State) -> list[Pole]:
+def poles_between(first: Equations, start: State, equations: Equations, end: State) -> list[Pole]:
     """Those that have all of the one iterate on one side, and all of the other on the other."""
-    posed, times = equations.posed, equations.times
-    before, after = (posed.denominators(times, x.terms, x.constants) for x in (start, end))
-    poles = [Pole(int(index)) for index in np.flatnonzero((before * after < 0).all(axis=1))]
+    posed = equations.posed
+    before, after = (
+        np.sign(posed.denominators(on.times, x.terms, x.constants)).mean(axis=1)
+        for on, x in ((first, start), (equations, end))
+    )
+    poles = [Pole(int(index)) for index in np.flatnonzero(before * after == -1)]
     for term in equations.own_terms if posed.opaque else ():
         below, above = sorted([start.terms[term], end.terms[term]], key=np.min)
         low, high = below.max(), above.min()

@@ -14,16 +14,15 @@ from .._types import Array
 from . import refusals, verdicts
 from .domain import Domain, Pole
 from .effort import Effort, Progress
-from .equations import Equations, Spaces, State, has_memory
+from .equations import Equations, Spaces, has_memory
 from .features import features_of
 from .indicators import assess, roughness
-from .levels import poles_between
 from .mesh import Mesh
 from .newton import BLOCKED, UNDEFINED, Iterate, damped_newton, limited_newton
 from .oscillation import frequencies
 from .piecewise import Piecewise
 from .probes import Probes
-from .refusals import PoleCrossed, PoleJumped, Refusal
+from .refusals import PoleCrossed, Refusal
 from .result import Result
 from .splitting import Splitter, graded_cuts
 
@@ -51,7 +50,7 @@ class Refinement:
         self.posed, self.tol, self._spaces, self.effort = posed, tol, spaces, effort
         self.domain = Domain(posed, tuple(poles))
         self.limited = bool(self.domain.poles)
-        self.may_limit = self.may_jump = True
+        self.may_limit = True
         self._memory = has_memory(posed)
         self._splitter = Splitter(self._memory)
         self._latest: Result | None = None
@@ -83,7 +82,7 @@ class Refinement:
             fine = self._finer(coarse)
             assert fine.errors is not None
             suspect = not initial_values and verdicts.is_suspect(coarse, fine)
-            errors = fine.errors + (verdicts.unseen(fine) if stuck else 0)
+            errors = fine.errors + verdicts.unseen(fine, stuck)
             fine = replace(fine, errors=errors)
             stuck |= fine.iterate.pinned > verdicts.PINNED
             if not (suspect or stuck) and fine.assessment.relative(errors) <= self.tol:
@@ -188,8 +187,6 @@ class Refinement:
                 around := domain.around(equations.times, anchor, state.constants)
             ):
                 domain, found = around, damped_newton(equations, state, around, tol, may_go_on)
-                if not (self.may_jump or found.failure or self._latest):
-                    _refuse_jumps(equations, state, found)
             else:
                 found = Iterate(state, [math.inf], UNDEFINED)
             limited = found.failure == BLOCKED and may_limit
@@ -261,12 +258,6 @@ class Refinement:
     def _may_take(self, finer: Mesh, mesh: Mesh) -> bool:
         fits = finer.panels <= max_panels(self.posed)
         return fits and finer.panels > mesh.panels and self._rounds < _MAX_ROUNDS
-
-
-def _refuse_jumps(equations: Equations, start: State, iterate: Iterate) -> None:
-    if poles := poles_between(equations, start, iterate.state):
-        curve = iterate.state.space.unpack(iterate.state.x)
-        raise PoleJumped("the iterate has leapt over a pole", curve, iterate.residuals, poles=poles)
 
 
 def max_panels(posed: Posed) -> int:

@@ -48,10 +48,6 @@ class PoleCrossed(Refusal):
     poles: Sequence[Pole] = ()
 
 
-class PoleJumped(PoleCrossed):
-    """The iterate may be a solution, but Newton's method has leapt over a pole to get there."""
-
-
 def singular(equations: Equations, state: State) -> str:
     return singular_end(equations, state) or SINGULAR
 

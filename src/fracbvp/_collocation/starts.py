@@ -35,13 +35,9 @@ class Guess:
 
 
 def starts(equations: Equations, guess: Guess) -> Iterator[Array]:
-    """The guess alone if there is one, since another start might find another solution."""
-    posed, space = equations.posed, equations.space
-    if guess.curve is not None:
-        yield space.pack(guess.curve)
-        return
-    free = posed.parameters and not posed.linear
-    plain = _plain_starts(equations, guess)
+    posed = equations.posed
+    free = posed.parameters and not posed.linear and guess.curve is None
+    plain = plain_starts(equations, guess)
     held = islice(_with_parameters_held(equations, guess), 1 if free else 0)
     yield from chain(plain, held) if guess else chain(held, plain)
 
@@ -49,15 +45,19 @@ def starts(equations: Equations, guess: Guess) -> Iterator[Array]:
 def _with_parameters_held(equations: Equations, guess: Guess) -> Iterator[Array]:
     """The parameters' guesses are of use only beside functions that fit them."""
     held = equations.of(AtItsGuess(equations.posed))
-    for x in _plain_starts(held, guess):
+    for x in plain_starts(held, guess):
         if (state := held.state(x)).defined:
             found = damped_newton(held, state, Domain(held.posed), 1e-3, lambda: True)
             if not found.failure and held.space.leading(found.state.x).any():
                 yield found.state.x
 
 
-def _plain_starts(equations: Equations, guess: Guess) -> Iterator[Array]:
+def plain_starts(equations: Equations, guess: Guess) -> Iterator[Array]:
+    """The guess alone if there is one, since another start might find another solution."""
     posed, space = equations.posed, equations.space
+    if guess.curve is not None:
+        yield space.pack(guess.curve)
+        return
 
     def start(taylor: list[Array]) -> Array:
         v = np.zeros((space.mesh.panels, space.mesh.points, space.fields))

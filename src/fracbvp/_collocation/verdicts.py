@@ -7,6 +7,8 @@ import numpy as np
 
 from .._types import Array
 from . import refusals
+from .equations import has_memory, times_at
+from .mesh import Points
 from .refusals import Refusal
 from .result import Result
 
@@ -26,6 +28,7 @@ def with_ample_margin(result: Result, tol: float) -> Result | None:
     errors = _MISJUDGED * (assessment.discretization + assessment.floor / 10)
     plain = assessment.condition < _PLAIN_CONDITION and not result.iterate.pinned
     ample = plain and assessment.relative(errors) <= min(tol, LOOSEST_TARGET) / 10
+    ample = ample and not (assessment.at_edges > 0.5).any()  # where much may be unseen
     return replace(result, errors=errors) if ample else None
 
 
@@ -57,20 +60,30 @@ def last_resort(fine: Result, tol: float, suspect: bool, stuck: bool) -> Result:
     raise Refusal(message, fine.curve, fine.residuals, final=message is unbounded)
 
 
-def unseen(result: Result) -> Array:
-    """The error that the indicators miss where the mesh can be refined no further.
+def unseen(result: Result, stuck: bool) -> Array:
+    """The error that the indicators may miss.
 
-    Of v = x^q in a panel at the limit of floating point, they see a share of about 2(1 + q).
+    Where the equations grow like x^q toward an edge, they see only a share of about 1 + q.
     """
-    mesh, worst = result.curve.mesh, int(result.assessment.by_panel.argmax())
-    factor = 10.0
-    if mesh.widths[worst] < 100 * mesh.min_width(mesh.edges[worst + 1]):
-        v, gaps = abs(result.curve.v[worst]), 1 + mesh.rule.nodes[:2]
-        power = np.nanmin(np.log([v[1] / v[0], v[-2] / v[-1]]), initial=0) / np.log(
-            gaps[1] / gaps[0]
-        )
-        factor = 1 / np.clip(abs(1 + power), 1e-3, 1) - 1
-    return factor * result.assessment.discretization
+    equations, state, assessment = result.equations, result.iterate.state, result.assessment
+    mesh, layout, worst = equations.mesh, state.space.layout, assessment.by_panel.argmax()
+    if stuck and mesh.widths[worst] > 100 * mesh.min_width(mesh.edges[worst + 1]):
+        return 10 * assessment.discretization  # of noise
+    origins = mesh.at_origin.nonzero()[0]
+    edges = np.concatenate([origins, origins[1:], [mesh.panels]])
+    sides = np.where(np.arange(len(edges)) < len(origins), 1, -1)
+    panels, x = edges - (sides < 0), mesh.edges[edges]
+    # At an end without memory, v's integral counts only if a condition reads it.
+    read = [point for field, order, point in layout.samples if order >= layout.orders[field] - 1]
+    free = np.isin(x, [1] if has_memory(equations.posed) else [0, 1]) & ~np.isin(x, read)
+    distances = (sides * np.maximum(1e-14, 1e7 * mesh.resolution(x)))[:, None] * [1, 2, 4]
+    times = times_at(equations.posed.interval, Points(x.repeat(3), distances.ravel()))
+    terms = state.terms[:, (edges * mesh.points - (sides < 0)).repeat(3)]
+    values = equations.posed.equations(times, terms, state.constants)
+    steps = np.diff(values.reshape(len(values), -1, 3))
+    shares = np.fmin(abs(1 + np.log2(steps[..., 1] / steps[..., 0])), 1).min(axis=0)
+    missed = assessment.by_panel[panels] * (1 / np.maximum(shares, 1e-3) - 1)
+    return float(missed[~free].sum()) * assessment.scales
 
 
 def singular_end(result: Result, in_vain: bool = False) -> str | None:

@@ -39,7 +39,9 @@ def test_the_pdf_marks_each_such_cell_and_fits_its_pages(explained, published, t
 
 
 def test_the_comparisons_of_both_releases_open():
-    old, new = (read_frame(ROOT / f"tests/released/{v}/comparison.csv") for v in ("0.1", "0.2"))
+    old, new = (
+        read_frame(ROOT / f"tests/released/{v}/comparison.csv") for v in ("0.1-results", "0.2")
+    )
     assert list(new) == [*old, "cause"]
     assert list(old["printed"]) == list(new["printed"])
     assert old["computed"].iloc[0] == 0.6040114035205741

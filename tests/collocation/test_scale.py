@@ -1,0 +1,81 @@
+"""Long intervals and thin layers."""
+
+import io
+
+import numpy as np
+import pytest
+from pymittagleffler import mittag_leffler
+
+import cash_mazzia
+from fracbvp import ConvergenceError, System, _progress, _solve, solve
+from fracbvp._collocation import memory
+from known_answers import typed
+from manufactured import true_error
+
+
+@pytest.mark.parametrize("eps", cash_mazzia.EPSILONS)
+@pytest.mark.parametrize("number", cash_mazzia.PROBLEMS)
+def test_cash_and_mazzias_problems(number, eps):
+    form = cash_mazzia.FORMS[(number + cash_mazzia.EPSILONS.index(eps)) % 2]
+    assert cash_mazzia.result(number, eps, form, repeats=1).verdict == "solved"
+
+
+def test_a_layer_costs_the_same_at_either_end():
+    right, left = (cash_mazzia.result(number, 1e-4, "Problem", repeats=1) for number in (2, 18))
+    assert right.points == pytest.approx(left.points, rel=0.2)
+
+
+@pytest.mark.parametrize(
+    ("equations", "conditions"),
+    [("u'' = -u", "u(0) = 0; u(1000) = 1"), ("u' = v; v' = -u", "u(0) = 0; u(1000) = 1")],
+)
+def test_many_oscillations(equations, conditions):
+    u = solve(System(**typed(equations, conditions, (0, 1000))))["u"]
+    assert true_error(u, lambda t: np.sin(t) / np.sin(1000)) < 1e-10
+
+
+def test_too_many_oscillations_are_refused():
+    with pytest.raises(ConvergenceError, match="oscillates"):
+        solve(System("u'' = -u", "u(0) = u(1e7) = 1", (0, 1e7)))
+
+
+def test_a_long_fractional_oscillation():
+    def exact(t):
+        return mittag_leffler(-(t**1.9995), 1.9995, 1.0).real
+
+    system = System("D^1.9995 y = -y", ["y(0) = 1", f"y(1000) = {exact(1000.0)}"], (0, 1000))
+    assert true_error(solve(system, tol=1e-8), exact) < 1e-8
+
+
+@pytest.mark.parametrize(
+    ("equations", "conditions"),
+    [
+        ("D^1.6 u = 1e5*u", "u(0) = u(1) = 1"),
+        ("D^1.5 u = 100*u'", "u(0) = 0; u(1) = 1"),
+        ("D^1.5 u = -100*u'", "u(0) = 0; u(1) = 1"),
+        ("D^1.3 u = 300*u + v(0.4); D^0.6 v = u - J^0.5 v", "u(0) = u(1) = 1; integral(v) = 1"),
+    ],
+)
+def test_blocks_agree_with_dense_lu_where_shooting_overflows(equations, conditions, monkeypatch):
+    system, t = System(**typed(equations, conditions)), np.linspace(0, 1, 1001)
+    monkeypatch.setattr(memory, "ONE_BLOCK", 10**6)
+    dense = solve(system, tol=1e-8)["u"]
+    monkeypatch.setattr(memory, "ONE_BLOCK", 0)
+    monkeypatch.setattr(memory, "BLOCK", 30)
+    np.testing.assert_allclose(solve(system, tol=1e-8)["u"](t), dense(t), rtol=0, atol=1e-9)
+
+
+def test_long_work_shows_progress_and_an_interrupt_clears_it(monkeypatch):
+    terminal = io.StringIO()
+    terminal.isatty = lambda: True
+    monkeypatch.setattr(_progress.sys, "stderr", terminal)
+    monkeypatch.setattr(_solve, "QUIET", 0)
+
+    def force(t):
+        if "marching" in terminal.getvalue():
+            raise KeyboardInterrupt
+        return np.cos(t)
+
+    with pytest.raises(KeyboardInterrupt):
+        solve(System("D^0.8 y = g(t) - y", "y(0) = 1", (0, 1000), {"g": force}))
+    assert terminal.getvalue().endswith("% done\r\x1b[K")
