@@ -7,6 +7,7 @@
 # make timings    measures the CPU times anew, and puts them into the tables
 # make test       runs the tests
 # make lint       runs ruff, mypy, snakefmt and snakemake --lint
+# make pictures   redraws the docs' pictures
 # make bench      runs the benchmark
 #
 # CONFIG=mine.yaml changes the experiments or names your studies.
@@ -22,7 +23,7 @@ export FRACBVP_CONFIG := $(value CONFIG)
 SNAKEMAKE := FRACBVP_BRIEF=1 $(RUN) snakemake --quiet host reason --cores $(CORES)
 CHANGES := $(if $(FRACBVP_CONFIG),--config "from=$$FRACBVP_CONFIG")
 
-.PHONY: all check diff pdf ablation studies timings test lint bench
+.PHONY: all check diff pdf ablation studies timings test lint pictures bench
 .NOTPARALLEL:
 
 all: .venv/.installed
@@ -49,6 +50,10 @@ lint: .venv/.installed-dev
 	$(RUN) mypy
 	.venv/bin/snakefmt --check Snakefile workflow
 	$(RUN) snakemake --lint
+
+pictures: .venv/.installed
+	cd docs/pictures && sed -n 's|^fracbvp \([a-z]*\) examples/|../../$(RUN) fracbvp \1 ../../examples/|p' \
+		../gallery.md ../eigenvalues-and-branches.md | sh -e
 
 bench: .venv/.installed
 	$(INSTALL) --constraint requirements.txt --editable '.[bench]'

@@ -1,5 +1,5 @@
 # Fractional Bratu: D^1.8 y = -lam e^y with y(0) = y(1) = 0.
-# It has two solutions for lam below about 3.372, and none above.
+# The branch through the small solution turns back at a fold, near lam = 3.372.
 f: -lam * exp(y)
 parameters: {lam: 2}
 alpha2: 1.8

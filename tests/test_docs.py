@@ -47,7 +47,7 @@ def test_python_examples(page, tmp_path):
     assert python(tmp_path, "-c", code).splitlines() == re.findall(r"# prints: (.*)", code)
 
 
-@pages_with(lambda page: commands(page, "fracbvp"))
+@pages_with(lambda page: commands(page, "fracbvp") and page.stem != "gallery")  # see test_gallery
 def test_fracbvp_commands(page, tmp_path, monkeypatch, capsys):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     save_yaml_blocks(page, tmp_path)
@@ -87,7 +87,7 @@ def test_example_scripts(script, expected, tmp_path):
 
 def test_links_lead_to_files():
     for page in [*PAGES, ROOT / "results/report.md"]:
-        for target in re.findall(r"\]\((?!https:)([^)#]+)", page.read_text(encoding="utf-8")):
+        for target in re.findall(r"\]\((?!https:|\d)([^)#]+)", page.read_text(encoding="utf-8")):
             assert (page.parent / target).exists(), f"{page.name}: {target}"
 
 

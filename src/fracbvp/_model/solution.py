@@ -150,7 +150,7 @@ class Solution:
                 )
         ax.set(xlabel=variable, ylabel="" if several else f"{self.names[0]}({variable})")
         if several:
-            ax.legend()
+            ax.legend(frameon=True, framealpha=0.9)
         return ax
 
     def __repr__(self) -> str:
