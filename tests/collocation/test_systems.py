@@ -81,7 +81,27 @@ def test_conditions_that_leave_the_solution_undetermined(equations, conditions):
         solve(System(**typed(equations, conditions)))
 
 
-def test_a_failed_order_that_left_its_range_is_a_refusal():
-    system = typed("D^a u = gamma(a + 1)", "u(0) = u'(0) = 0; u(0.5)^2 = -1", parameters={"a": 1.3})
-    with pytest.raises(ConvergenceError):
-        solve(System(**system, solve_for="a"))
+@pytest.mark.parametrize(
+    ("equation", "conditions", "cause"),
+    [
+        ("u'' = k*(u - t)", "u(0) = 0; u(1) = 1; u(0.5) = 0.5", "singular"),
+        ("u' = (t > k)", "u(0) = 0; u(1) = 0.37", "nothing changes with k"),
+        ("D^k u = -u", "u(0) = 1; u(1) = 0.2", r"drives k to the end of its range.*\(0, 1\]"),
+    ],
+)
+def test_a_parameter_that_cannot_be_solved_for(equation, conditions, cause):
+    with pytest.raises(ConvergenceError, match=cause):
+        solve(System(**typed(equation, conditions, parameters={"k": 0.6}, solve_for="k")))
+
+
+@pytest.mark.parametrize(
+    "pulse", ["1e5*(abs(u - 0.3123) < 5e-6)", "exp(-((u - 0.3123)/1e-5)^2)/1e-5/sqrt(pi)"]
+)
+def test_a_narrow_pulse_in_an_unknown_is_not_missed(pulse):
+    system = System(["u' = 1", f"v' = {pulse}"], ["u(0) = 0", "v(0) = 1"])
+    assert solve(system, tol=1e-7)["v"](1) == pytest.approx(2, abs=2e-7)
+
+
+def test_an_exponential_kernel_is_no_blow_up():
+    system = System("u' + exp(-t)*J^1 (exp(t)*u) = t + exp(-t)", "u(0) = 0", (0, 40))
+    assert solve(system)([1, 20, 40]) == pytest.approx([1, 20, 40], abs=4e-9)

@@ -12,6 +12,7 @@ import numpy as np
 from .._model.posed import Times
 from .._types import EPS, Array, Indices
 from .domain import Pole
+from .equations import Equations, State
 from .probes import EDGE_PROBES, Probes
 
 _ZOOM = np.linspace(0, 1, 33)
@@ -61,6 +62,48 @@ def features_of(probes: Probes, noise: Array, closely: bool) -> Features:
         level = _level(probes, at, before, term, after[term] - before[term])
         found.poles.append((Pole(term, level), float(at.t[0])))
     return found
+
+
+def skipped_levels(equations: Equations, state: State) -> Array:
+    """Cuts toward where a term passes a formula's narrow feature between two nodes."""
+    x, cuts = equations.mesh.nodes.x, [np.empty(0)]
+    for term in range(state.space.fields, len(state.terms)) if not equations.posed.linear else ():
+        values = state.terms[term].real
+        low, high = float(values.min()), float(values.max())
+        if not high - low > 1e-12 * max(abs(low), abs(high)):
+            continue
+        levels = np.array(equations.posed.levels(term, (low, high), state.constants))
+        for level, width in zip(levels, _widths(equations, state, term, levels), strict=True):
+            before, after = values[:-1] - level, values[1:] - level
+            at = ((before * after < 0) & (abs(after - before) > 2 * width)).nonzero()[0]
+            per_unit = (x[at + 1] - x[at]) / (after - before)[at]
+            gap, middle = x[at + 1] - x[at], x[at] - before[at] * per_unit
+            reach = np.maximum(abs(per_unit) * width, gap / 8)
+            cuts += [middle - reach, middle + reach]
+    return np.concatenate(cuts)
+
+
+def _widths(equations: Equations, state: State, term: int, levels: Array) -> list[float]:
+    """Of the pulse in this term that each level belongs to; infinite for a mere step."""
+    values, widths = state.terms[term], []
+    distances = (values.max() - values.min()) * 2.0 ** -np.arange(6, 44)
+    for level in levels:
+        node = int(abs(values - level).argmin())
+        terms = state.terms[:, node, None].repeat(2 * len(distances), axis=1)
+        terms[term] = level + np.append(-distances, distances)
+        times = Times(*(np.full(terms.shape[1], part[node]) for part in equations.times))
+        found = equations.posed.equations(times, terms, state.constants).reshape(
+            -1, 2, len(distances)
+        )
+        # A pulse stands out of the range between the values far to either side.
+        far = found[:, :, :1]
+        low, high = far.min(axis=1, keepdims=True), far.max(axis=1, keepdims=True)
+        excess = np.maximum(found - high, low - found).max(axis=1)
+        tall = (excess > high[:, 0] - low[:, 0] + 1e-12 * abs(far).max(axis=1)) & (
+            excess > excess.max(axis=1, keepdims=True) / 2
+        )
+        widths.append(distances[tall.any(axis=0)].max() if tall.any() else np.inf)
+    return widths
 
 
 def _typed_poles(probes: Probes) -> list[tuple[Pole, float]]:

@@ -106,7 +106,7 @@ class _Front:
 
     @property
     def size(self) -> float:
-        return float(self._sizes.max())
+        return float(self._sizes[: len(self._posed.names)].max())
 
     def attempt(self, left: float, right: float) -> tuple[Array | None, float]:
         """v on this panel and its relative error; None if Newton's method fails there."""
@@ -123,10 +123,15 @@ class _Front:
             partials = self._posed.equation_partials(*arguments)[:, : len(terms)] * self._factors
             partials = np.where(np.isfinite(partials), partials, 0)
             blocks = (partials[..., None] * own).transpose(2, 0, 3, 1) @ self._of_field
+            # Pivoting must not depend on the fields' units.
+            units = np.where(self._sizes > 0, self._sizes, 1)
+            matrix = (blocks * units).reshape(p * m, -1)
+            rows = abs(matrix).max(axis=1)
             try:
-                step = np.linalg.solve(blocks.reshape(p * m, -1), -unmet.T.ravel()).reshape(p, m)
+                step = np.linalg.solve(matrix / rows[:, None], -unmet.T.ravel() / rows)
             except np.linalg.LinAlgError:
                 break
+            step = step.reshape(p, m) * units
             v = v + step
             if not np.isfinite(v).all():
                 break

@@ -15,7 +15,7 @@ from . import refusals, verdicts
 from .domain import Domain, Pole
 from .effort import Effort, Progress
 from .equations import Equations, Spaces, has_memory
-from .features import features_of
+from .features import features_of, skipped_levels
 from .indicators import assess, roughness
 from .mesh import Mesh
 from .newton import BLOCKED, UNDEFINED, Iterate, damped_newton, limited_newton
@@ -112,6 +112,8 @@ class Refinement:
             if (finer := self._with_jumps(mesh)) is mesh:
                 finer = self._split(result, goal) if error > goal else mesh
                 cuts = self._smoothing_cuts(result, inside=error <= goal)
+                if error <= goal:
+                    cuts = np.append(cuts, skipped_levels(result.equations, result.iterate.state))
                 if not len(cuts) and error <= goal:
                     return result, False
                 finer = finer.with_edges(cuts) if len(cuts) else finer

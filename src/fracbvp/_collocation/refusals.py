@@ -3,12 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import compress
+from itertools import compress, product
 
 import numpy as np
 
 from .._model.equation import COMPLEX_VALUE
 from .._model.posed import Posed
+from .._types import Array
 from . import newton
 from .domain import Pole
 from .equations import Equations, State, times_at
@@ -49,6 +50,14 @@ class PoleCrossed(Refusal):
 
 
 def singular(equations: Equations, state: State) -> str:
+    partials = equations.partials(state)
+    for index, name in enumerate(equations.posed.parameters):
+        if not (partials.constants[:, index].any() or partials.condition_constants[:, index].any()):
+            return (
+                f"nothing changes with {name} at the curve that was tried, so the problem is "
+                "singular there. Give a guess of the functions. A parameter that only moves a jump "
+                "cannot be solved for."
+            )
     return singular_end(equations, state) or SINGULAR
 
 
@@ -59,9 +68,8 @@ def newton_failed(equations: Equations, iterate: newton.Iterate) -> str:
     if state.defined and (message := singular_end(equations, state)):
         return message
     if iterate.failure == newton.BLOCKED:
-        order = ", or an order or a point leaves its range" if posed.structural else ""
-        return (
-            f"Newton's method keeps leading to where {_no_value(posed)}{order}. The problem may "
+        return _out_of_range(posed, state.constants) or (
+            f"Newton's method keeps leading to where {_no_value(posed)}. The problem may "
             "have no solution. Try a guess near the one you expect."
         )
     if iterate.failure == newton.UNDEFINED:
@@ -74,6 +82,21 @@ def newton_failed(equations: Equations, iterate: newton.Iterate) -> str:
         "may be singular or have no solution. Try a guess near the one you expect, or start "
         "from easier parameters and pass each solution on as the next guess."
     )
+
+
+def _out_of_range(posed: Posed, constants: Array) -> str | None:
+    for index, share in product(posed.structural, (-0.02, 0.02)):
+        moved = constants.copy()
+        moved[index] += share * (abs(posed.constants[index]) or 1)
+        try:
+            posed.layout(moved)
+        except ValueError as error:
+            return (
+                f"Newton's method drives {posed.parameters[index]} to the end of its range, until "
+                f"{error}. Try another guess. An order keeps its guess's ceiling, which sets the "
+                "number of conditions."
+            )
+    return None
 
 
 def pole(posed: Posed, t: float) -> str:
@@ -124,9 +147,9 @@ def singular_end(equations: Equations, state: State, least: float = STRONG) -> s
                 name = _name(posed, field, order)
                 return (
                     f"the coefficient of {name} is singular (unbounded, like a 1/t term) at t = "
-                    f"{(a, b)[end]:g}, and no solution meets the conditions there. Such a point "
-                    "allows only some conditions: the centre of a sphere takes y' = 0, not a "
-                    "value of y."
+                    f"{(a, b)[end]:g}, where the conditions leave no solution, or infinitely many. "
+                    "Such a point allows only some conditions: the centre of a sphere takes "
+                    "y' = 0, not a value of y."
                 )
     return None
 
@@ -177,8 +200,8 @@ def halted(posed: Posed, x: float, growth: float, crowded: bool) -> str:
         return f"the solution blows up near {where}, so none exists on the whole interval."
     if crowded:
         return (
-            f"the panels ran out at {where}: the solution oscillates too often. Shorten the "
-            "interval."
+            f"the panels ran out at {where}: the solution oscillates too often, or round-off in "
+            f"{posed.subject} exceeds tol."
         )
     return (
         f"the solution cannot be continued past {where}: there {_no_value(posed)}, or no longer "

@@ -7,9 +7,8 @@ along the first axis.
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from math import ceil
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 from scipy.linalg import get_lapack_funcs
@@ -27,8 +26,7 @@ def lapack(names: Sequence[str], like: Array) -> list[Function]:
     return cast(list[Function], get_lapack_funcs(names, (like,)))
 
 
-@dataclass(frozen=True, eq=False)
-class Partials:
+class Partials(NamedTuple):
     """The Jacobian of the equations and conditions, before it meets the space."""
 
     terms: Array  # (equations, terms, nodes)

@@ -34,6 +34,9 @@ class Variant(Posed):
     def breakpoints(self, constants: Array) -> list[float]:
         return self.base.breakpoints(constants)
 
+    def levels(self, term: int, span: tuple[float, float], constants: Array) -> list[float]:
+        return self.base.levels(term, span, constants)
+
     def undefined_note(self) -> str:
         return self.base.undefined_note()
 
@@ -127,6 +130,9 @@ class Held(Variant):
 
     def breakpoints(self, constants: Array) -> list[float]:
         return self.base.breakpoints(self._all(constants))
+
+    def levels(self, term: int, span: tuple[float, float], constants: Array) -> list[float]:
+        return self.base.levels(term, span, self._all(constants))
 
     def _all(self, constants: Array) -> Array:
         return np.concatenate([constants[: self._index], [self.value], constants[self._index :]])

@@ -29,7 +29,21 @@ def with_ample_margin(result: Result, tol: float) -> Result | None:
     plain = assessment.condition < _PLAIN_CONDITION and not result.iterate.pinned
     ample = plain and assessment.relative(errors) <= min(tol, LOOSEST_TARGET) / 10
     ample = ample and not (assessment.at_edges > 0.5).any()  # where much may be unseen
-    return replace(result, errors=errors) if ample else None
+    return replace(result, errors=errors) if ample and _jacobian_holds(result) else None
+
+
+def _jacobian_holds(result: Result) -> bool:
+    """Newton's method keeps an old one while it works, and so may not see it turn singular."""
+    equations, iterate = result.equations, result.iterate
+    assert iterate.linearisation
+    if equations.posed.linear:
+        return True
+    used, true = iterate.linearisation.partials, equations.partials(iterate.state)
+    share = 0.5 / max(result.assessment.condition, 2)
+    return all(
+        (abs(old - new).sum(axis=2) <= share * abs(new).sum(axis=2)).all()
+        for old, new in (map(np.atleast_3d, pair) for pair in zip(used, true, strict=True))
+    )
 
 
 def is_suspect(coarse: Result, fine: Result) -> bool:

@@ -57,6 +57,11 @@ def landmarks(roots: Sequence[Node], variable: Any, interval: tuple[float, float
     return points
 
 
+def may_have_landmarks(roots: Sequence[Node]) -> set[Any]:
+    """The names that stand in a part that can jump, kink, blow up or be steep."""
+    return set(names_in(*(part for node in walk(roots) for _, part in _questions(node))))
+
+
 def _all_calm(asked: Sequence[_Question], variable: Any, interval: tuple[float, float]) -> bool:
     """The common case, settled in one pass: no part is steep, and none comes near to 0."""
     if not asked:

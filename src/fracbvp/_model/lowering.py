@@ -10,7 +10,7 @@ import numpy as np
 from .._errors import InputError
 from .._formula.algebra import build, degrees, divisors, lines, rewritten, substituted
 from .._formula.derivative import gradients
-from .._formula.landmarks import landmarks
+from .._formula.landmarks import landmarks, may_have_landmarks
 from .._formula.program import Program
 from .._formula.tree import Node, literal, names_in, shared, symbol, walk
 from .._types import EPS, Array
@@ -127,10 +127,20 @@ class _Lowered(Posed):
     def breakpoints(self, constants: Array) -> list[float]:
         values = [float(value) for value in constants]
         if self._last_breakpoints is None or self._last_breakpoints[0] != values:
-            numbers = dict(zip(self._constant_names, map(literal, values), strict=True))
-            trees = substituted(self._flat.equations, numbers) if numbers else self._flat.equations
-            self._last_breakpoints = values, landmarks(trees, TIME, self.interval)
+            self._last_breakpoints = values, landmarks(self._at(constants), TIME, self.interval)
         return list(self._last_breakpoints[1])
+
+    def levels(self, term: int, span: tuple[float, float], constants: Array) -> list[float]:
+        name = self._in_equations[term]
+        return landmarks(self._at(constants), name, span) if name in self._watched else []
+
+    def _at(self, constants: Array) -> Sequence[Node]:
+        numbers = dict(zip(self._constant_names, map(literal, constants.tolist()), strict=True))
+        return substituted(self._flat.equations, numbers) if numbers else self._flat.equations
+
+    @cached_property
+    def _watched(self) -> set[Any]:
+        return may_have_landmarks(self._flat.equations)
 
     def undefined_note(self) -> str:
         for given in self._given:

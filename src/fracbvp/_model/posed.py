@@ -93,6 +93,10 @@ class Posed(ABC):
         """The inner points where F jumps, kinks, blows up or has a narrow feature in t."""
         return []
 
+    def levels(self, term: int, span: tuple[float, float], constants: Array) -> list[float]:
+        """The same for the values of a term, inside this span."""
+        return []
+
     def check_partials(self, times: Times, terms: Array) -> None:  # noqa: B027
         """Raise ValueError if derivatives that the user gave contradict F there."""
 
