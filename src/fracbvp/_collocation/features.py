@@ -60,7 +60,10 @@ def features_of(probes: Probes, noise: Array, closely: bool) -> Features:
         values = posed.equations(at, moved, constants)
         term = int(abs(values[:, :-1] - values[:, -1:]).max(axis=0).argmax())
         level = _level(probes, at, before, term, after[term] - before[term])
-        found.poles.append((Pole(term, level), float(at.t[0])))
+        # Past a pole that the nodes are kept from, the curve counts as overshooting.
+        held = probes.state.terms[term]
+        if held.min() < level < held.max() or all(pole.index != term for pole in probes.guarded):
+            found.poles.append((Pole(term, level), float(at.t[0])))
     return found
 
 

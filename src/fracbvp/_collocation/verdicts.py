@@ -105,5 +105,5 @@ def singular_end(result: Result, in_vain: bool = False) -> str | None:
     if result.curve.mesh.widths[[0, -1]].min() > 1e-9:
         return None
     # A weak singularity allows some conditions, but may be beyond floating point.
-    least = 1e-3 if in_vain or result.discretization > 0.1 else refusals.STRONG
+    least = 1e-3 if in_vain else refusals.STRONG
     return refusals.singular_end(result.equations, result.iterate.state, least)
