@@ -16,6 +16,13 @@ import numpy as np
 
 import fracbvp
 from fracbvp import Problem, Robin, solve
+from fracbvp._collocation import memory
+from fracbvp._collocation.effort import Effort
+from fracbvp._collocation.equations import Spaces
+from fracbvp._collocation.mesh import Mesh
+from fracbvp._collocation.refinement import POINTS, Refinement
+from fracbvp._collocation.starts import Guess, starts
+from fracbvp._model.posed_problem import posed_form
 
 Job = tuple[Callable[[], Any], Callable[[Any], float]]
 
@@ -68,6 +75,25 @@ def oscillator(length: str) -> Job:
     return partial(solve, problem, tol=1e-8), lambda solution: abs(solution(t) - exact).max()
 
 
+def linear_solve(panels: str, kind: str) -> Job:
+    """D^1.6 u = u^2 + u' + g on an even mesh, by dense LU or in blocks. Its solution is t^3.6."""
+    memory.ONE_BLOCK = 10**6 if kind == "dense" else 0
+    system = fracbvp.System(
+        "D^1.6 u = u^2 + u' + gamma(4.6)/2*t^2 - t^7.2 - 3.6*t^2.6", ["u(0) = 0", "u(1) = 1"]
+    )
+    posed, mesh = posed_form(system), Mesh(np.linspace(0, 1, int(panels) + 1), POINTS, np.zeros(1))
+
+    def work() -> Any:
+        for _ in range(20):
+            refinement = Refinement(posed, 1e-8, Spaces(), Effort())
+            refinement.starting(partial(starts, guess=Guess()))
+            with np.errstate(all="ignore"):
+                result = refinement.resolved(mesh, 1e-6)[0]
+        return result.curve.derivative(0, 0, mesh.nodes)
+
+    return work, lambda u: abs(u - mesh.nodes.x**3.6).max()
+
+
 def brusselator() -> Job:
     def work() -> Any:
         system = fracbvp.System(
@@ -110,7 +136,7 @@ def bratu_diagram() -> Job:
     return partial(fracbvp.branch, _bratu(), "lam", between=(1, 4)), error
 
 
-JOBS: list[Callable[..., Job]] = [default, shooting, pycaputo, oscillator]
+JOBS: list[Callable[..., Job]] = [default, shooting, pycaputo, oscillator, linear_solve]
 JOBS += [brusselator, pycaputo_brusselator, bratu, bratu_diagram]
 
 if __name__ == "__main__":

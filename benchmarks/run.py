@@ -113,6 +113,17 @@ def long_interval() -> list[Row]:
     ]
 
 
+def dense_lu() -> list[Row]:
+    rows: list[Row] = []
+    for panels in (15, 40):
+        dense, blocks = (
+            measure("linear_solve", panels, kind, within=1e-8)["seconds"]
+            for kind in ("dense", "blocks")
+        )
+        rows.append((f"dense LU over blocks, {14 * panels} unknowns", dense / blocks, "", ""))
+    return rows
+
+
 def brusselator() -> list[Row]:
     rival = measure("pycaputo_brusselator", 8000, within=2e-2)["seconds"]
     ours = measure("brusselator", within=1e-9)["seconds"]
@@ -157,6 +168,7 @@ GROUPS = {
     "cash-mazzia": against_scipy,
     "mirrored-layer": mirrored_layer,
     "long-interval": long_interval,
+    "dense-lu": dense_lu,
     "brusselator": brusselator,
     "bratu": bratu,
     "workflow": workflow,

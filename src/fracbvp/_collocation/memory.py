@@ -23,7 +23,7 @@ from .piecewise import Piecewise
 from .space import LinearSolve, Partials, Space, lapack
 
 # In unknowns: up to the first, one block is fastest; beyond, blocks of about the second.
-ONE_BLOCK, BLOCK = 400, 150
+ONE_BLOCK, BLOCK = 320, 150
 
 
 class MemorySpace(Space):

@@ -249,9 +249,9 @@ class Refinement:
             levels = max(3, round(-math.log(width, 4)))
             deeper = graded_cuts(mesh, panel, toward, levels)
             if width < _THINNEST_LAYER or mesh.with_edges(deeper).panels == mesh.panels:
-                message = verdicts.singular_end(result, in_vain=True) or refusals.thin_layer(
-                    self.posed, toward
-                )
+                message = verdicts.singular_end(
+                    result, width < _THINNEST_LAYER
+                ) or refusals.thin_layer(self.posed, toward)
                 raise Refusal(message, result.curve, result.residuals, final=True)
             if inside:
                 cuts.append(deeper)
