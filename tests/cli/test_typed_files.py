@@ -70,6 +70,15 @@ def test_shooting_takes_a_typed_file_of_the_papers_form(run):
     assert record["values"]["u"] == pytest.approx([BRATU_AT_HALF], abs=1e-5)
 
 
+@pytest.mark.parametrize("unit", ["1e-15", "1", "1e15"])
+@pytest.mark.parametrize(("exact", "doubted"), [("c*t^2", False), ("c*t^3", True)])
+def test_converge_doubts_a_wrong_exact_solution_in_any_units(run, unit, exact, doubted):
+    text = f"equations: u'' = 2*c\nconditions: u(0) = 0, u(1) = c\nexact: {exact}\n"
+    Path("c.yaml").write_text(f"{text}parameters: {{c: {unit}}}", encoding="utf-8")
+    status, out, err = run("converge c.yaml --sizes 10 20 30")
+    assert (status, "does not fall" in out + err) == (0, doubted)
+
+
 def test_converge_does_not_depend_on_the_files_form(run):
     typed, given = (
         pd.read_csv(io.StringIO(run(f"converge {name}.yaml --alpha2 1.9 --sizes 16 32 --csv -")[1]))

@@ -9,7 +9,7 @@ from .._errors import InputError, unknown
 from .._types import Function
 from .algebra import computed, substituted
 from .functions import ARGUMENTS, CONSTANTS, MITTAG_LEFFLER, NONLOCAL, function_named
-from .parser import parse
+from .parser import COMPLEX, parse
 from .program import Program
 from .tree import Node, folded, literal, walk
 from .typography import name_among
@@ -67,7 +67,16 @@ class Scope:
             return " Expected a constant here." if name in ("t", "x") and not self.variables else ""
         if re.fullmatch(r"[DJ](_.*|[^\x00-\x7f].*)?|d.", name):
             return " Derivatives are written u' or D^0.5 u, and integrals J^0.5 u."
-        if name in ("t", "x", "r", "z", "s"):
+        if name.lower() in ("inf", "infty", "infinity"):
+            return " The interval must be finite: take a large number."
+        if name in ("i", "j"):
+            return f" Give a number's value in parameters. {COMPLEX}."
+        if name in ("s", "tau", "τ"):
+            return (
+                f" If it is the independent variable, set variable to {name!r}. An integrand has "
+                "no variable of its own: write a kernel as a product, such as t*integral(t*u)."
+            )
+        if name in ("t", "x", "r", "z"):
             return f" If it is the independent variable, set variable to {name!r}."
         return f" Give a number's value in parameters. {_NOT_DIFFERENTIATED}"
 

@@ -16,6 +16,8 @@ BINDING = {"if": CHOICE, "or": OR, "and": AND, "+": SUM, "-": SUM, "*": PRODUCT,
 BINDING |= {"^": POWER} | dict.fromkeys(COMPARISONS, COMPARE)
 _OPERATORS = ("D", "J")
 _NOTATION = "Derivatives are written u', D^0.5 u or D^(1/2) u, and integrals J^0.5 u"
+COMPLEX = "Complex values are not supported: give the real and imaginary parts an equation each"
+_EXPAND = "Expand the derivative, or make this a function with its own equation"
 _DECIMALS = "Write decimals with a point and no thousands separator, and lists in [brackets]"
 
 
@@ -201,8 +203,9 @@ class _Parser:
             self._at += 1
             self._expression(SIGN)
             power = self._since(mark).typed
+            second = ", which needs a function of its own" if letter == "D" else ""
             raise self._since(start).error(
-                f"this has two readings: write ({whole}){power} or {head} ({inner}{power})"
+                f"this has two readings: write ({whole}){power} or {head} ({inner}{power}){second}"
             )
         return node
 
@@ -236,20 +239,28 @@ class _Parser:
                 return token.place.error(f"expected '(': write {last.text}(...)")
             if last.kind == token.kind == "number":
                 return token.place.error(f"expected an operator between two numbers. {_DECIMALS}")
+            if (found := re.search(r"(\w+) *\^ *(\d+) *$", before)) and function_named(found[1]):
+                return token.place.error(f"expected '(' first: write {found[1]}(...)^{found[2]}")
             left = before.split()[-1] if last.kind == "'" else last.text
             joined = "=" in before and before[-1] == " " and "=" in token.place.text[len(before) :]
             advice = ". If these are two, give one on each line of a list" if joined else ""
+            if last.kind == "number" and token.text in ("i", "j"):
+                advice = f". {COMPLEX}"
             return token.place.error(f"a * is missing: write {left}*{token.text}{advice}")
         if token.kind == "," and last.kind in ("number", "name", ")", "'"):
             return token.place.error(f"a comma stands outside a function. {_DECIMALS}")
         if token.kind == "'":
-            return token.place.error("a prime must follow a function's name, as in u'(0)")
+            advice = f". {_EXPAND}" if last.kind == ")" else ""
+            return token.place.error(f"a prime must follow a function's name, as in u'(0){advice}")
         found = "the end" if token.kind == "end" else repr(token.text)
         return token.place.error(f"expected {expected}, found {found}")
 
 
 def _chained(sides: list[tuple[Node, str]]) -> list[Node]:
     """``u(0) = u(1) = 0`` sets each to 0, which keeps the two ends apart."""
+    for side, _ in sides[1:-1]:  # as in u(0) = 0 and u(1) = 1, which is no chain
+        if side.op in ("and", "or"):
+            raise side.error(f"{side.op!r} cannot join two equations: expected a comma or a list")
     common = max(reversed(sides), key=lambda side: "(" not in side[1])
     pairs = [(side, f"{text} = {common[1]}") for side, text in sides if side is not common[0]]
     return [Node("=", (side, common[0]), None, Place(text, 0, len(text))) for side, text in pairs]
@@ -264,10 +275,7 @@ def _derivative(order: Node, operand: Node, place: Place) -> Node:
     if applied and [argument.op for argument in operand.args] == ["name"]:  # D^a (u(t))
         inner = Node("D", (order,), operand.value, place)
         return Node("at", (inner, operand.args[0]), "variable", place)
-    raise operand.error(
-        "expected a function's name after D. Expand the derivative, or make this a function with "
-        "its own equation"
-    )
+    raise operand.error(f"expected a function's name after D. {_EXPAND}")
 
 
 def _with_orders_split(tokens: list[Token], numbers: frozenset[str]) -> list[Token]:

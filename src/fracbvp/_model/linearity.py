@@ -41,5 +41,5 @@ def _fault(term: Node, name: str) -> str | None:
         if node.op == "at" and name in names_in(node.args[1]):
             return f"has {name} in a point"
     if degrees(term, lambda node: node.op == "name" and node.value == name).highest > 1:
-        return f"is not linear in {name}"
+        return f"is not linear in {name} (if it always stands as a power, give that power a name)"
     return None

@@ -66,6 +66,13 @@ class Statement:
         unknowns = self._differentiated([tree for part in parsed for tree in part.values()])
         if not unknowns:
             label, first = next(iter(parsed[0].items()))
+            with located(label):  # a function that is given as a parameter too
+                for node in walk([first]):
+                    if node.op == "D" and name_among(node.value, list(parameters.values)):
+                        raise node.error(
+                            f"{node.value} is a parameter, and only an unknown function can be "
+                            "differentiated. A function's guess belongs in guess"
+                        )
             message = "no function is differentiated: expected a term such as u'' or D^0.5 u"
             raise InputError(f"{label}: {first.error(message)}")
         self.scope = Scope([variable], parameters.values, parameters.functions, unknowns)

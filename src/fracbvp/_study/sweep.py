@@ -18,6 +18,8 @@ from .cells import DIVERGED, Cell, with_rates
 
 # The tightest that round-off allows is taken.
 _REFERENCE_TOLS = (1e-13, 1e-12, 1e-11, 1e-10, 1e-8)
+# An error below this share of the solution may be round-off, which does not fall.
+_ROUND_OFF = 1e-10
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,8 @@ def sweep(
         )
         cells += _measured(error, problem, truth_at)
     cells = with_rates(cells)
-    return Sweep(cells, notes + _doubts(cells, floor))
+    size = abs(truth_at(np.linspace(*problem.interval, max(sizes) + 1).tobytes())).max()
+    return Sweep(cells, notes + _doubts(cells, floor, _ROUND_OFF * size))
 
 
 def _measured(error: Cell, problem: Problem, truth_at: Callable[[bytes], Array]) -> list[Cell]:
@@ -94,7 +97,7 @@ def _measured(error: Cell, problem: Problem, truth_at: Callable[[bytes], Array])
     return [replace(error, value=value), replace(count, value=len(level.residuals))]
 
 
-def _doubts(cells: list[Cell], floor: float) -> list[str]:
+def _doubts(cells: list[Cell], floor: float, noise: float) -> list[str]:
     errors = {(c.method, c.s0, c.N): c.value for c in cells if c.quantity == "max_error"}
     rates = {(c.method, c.s0): c for c in cells if c.quantity == "rate"}  # the finest of each
     notes = []
@@ -102,7 +105,7 @@ def _doubts(cells: list[Cell], floor: float) -> list[str]:
         notes.append(f"The reference's own error is about {floor:.0e}; errors near it are its own.")
     for (method, s0), rate in rates.items():
         error = errors[method, s0, rate.N] or 0
-        if rate.value is not None and rate.value < 0.1 and error > max(1e-10, 10 * floor):
+        if rate.value is not None and rate.value < 0.1 and error > max(noise, 10 * floor):
             notes.append(
                 f"The error of {method} from s0 = {s0:g} does not fall: shooting may have found "
                 "another solution, or 'exact' may not solve the problem."
