@@ -54,6 +54,12 @@ def test_what_is_solved_for_has_a_column(run):
     assert "end & $1.8$ & $9.4568568892$" in out
 
 
+def test_a_measure_that_is_solved_for_is_shown_once(run):
+    out = run("mode.yaml --vary a --between 1.8 1.9 --measure lam")[1]
+    rows = [line.split() for line in out.split("\n\n")[1].splitlines()]
+    assert rows[:2] == [["a", "lam"], ["end", "1.8", "9.4568568892"]]
+
+
 def test_a_closed_branch_has_folds_and_no_ends(run):
     status, out, _ = run("circle.yaml --vary k --between -2 2 --at 0.6 --plot c.svg")
     rows = [line.split() for line in out.split("\n\n")[1].splitlines()[1:]]

@@ -65,6 +65,12 @@ def test_the_summary_shows_the_system_and_what_was_solved_for(run):
     assert lines[-6].split() == ["x", "u", "v", "u'", "v'"]
 
 
+def test_exact_has_the_solved_value_of_a_parameter(run):
+    text = FILES["pair"].replace("u: sin(x)", "u: k*sin(x)")
+    Path("pair.yaml").write_text(text, encoding="utf-8")
+    assert json.loads(run("solve pair.yaml --json")[1])["error"] < 1e-10
+
+
 def test_shooting_takes_a_typed_file_of_the_papers_form(run):
     record = json.loads(run("solve typed.yaml --method halley --tol 1e-5 --at 0.5 --json")[1])
     assert record["values"]["u"] == pytest.approx([BRATU_AT_HALF], abs=1e-5)

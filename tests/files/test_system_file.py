@@ -58,6 +58,7 @@ def test_every_spelling_gives_the_same_system(read, content):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
+        (TEXT + "solve_for: {lam: 2}", "Their guesses belong in parameters"),
         (TEXT + "alpha2: 1.5", "'equations' and 'alpha2' belong to two forms"),
         (TEXT.replace("equations", "equation"), "Did you mean 'equations'"),
         (TEXT.replace(f"conditions:{BLOCK}", ""), "'conditions' is missing"),
@@ -77,7 +78,7 @@ def test_every_spelling_gives_the_same_system(read, content):
         (TEXT + "breakpoints: [2*lam]", "breakpoints must lie in"),
         (PAIR + "exact: sin(t)", "exact: expected formulas by name, as in {u: ..., v: ...}"),
     ],
-    ids=range(18),
+    ids=range(19),
 )
 def test_a_fault_names_the_file_and_the_cause(read, content, cause):
     with pytest.raises(InputError, match=r"(?s)my problem\.yaml: .*" + re.escape(cause)):

@@ -29,6 +29,8 @@ class Power:
     ("text", "expected"),
     [
         ("k", 3),
+        ("max|v|", 2),
+        ("max(abs( u ))", 8),
         ("max(u(k), v(1)) + u'(4)", 3**1.5 + 3),
         ("D^0.5 v(1)", math.gamma(1.5)),
         ("integral(t*v)", 4**2.5 / 2.5),
@@ -48,6 +50,7 @@ def test_values(text, expected):
     ("text", "cause"),
     [
         ("w(1)", "unknown function 'w'"),
+        ("max|w|", "unknown function 'w'"),
         ("u(5)", "outside the interval"),
         ("v'(1)", "of order at most 0.5"),
         ("integral(J^0.5 u)", "inside another integral"),

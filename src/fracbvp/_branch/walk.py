@@ -8,7 +8,7 @@ import numpy as np
 
 from .._collocation.refusals import Refusal
 from .._model.solution import Solution
-from .._progress import report
+from .._progress import progress_line, report
 from .._types import EPS
 from .family import Family, Lost, cause_of
 from .geometry import Arc, Gauge, Point, combined
@@ -60,8 +60,9 @@ class Walk:
             if edge := self._limits.left_at(here):
                 return self._finish(edge)
             try:
-                step = stepper.proposed()
-                edge = self._extend(self._stops_on(step), step.arc.gauge)
+                with progress_line():  # what a solve reports follows the step, and does not hide it
+                    step = stepper.proposed()
+                    edge = self._extend(self._stops_on(step), step.arc.gauge)
             except (Refusal, Lost) as error:
                 stepper.shorten(error)
                 continue
@@ -71,7 +72,8 @@ class Walk:
                 self.end, self.closed = "The branch closes on itself.", True
                 return None
             stepper.accept(step)
-            self._confirm_if_due(step)
+            with progress_line():
+                self._confirm_if_due(step)
             self.asymptote = asymptote(self._family, [x.point for x in self.stops], self._limits)
             if self.asymptote:
                 self.end = self.asymptote.sentence

@@ -8,9 +8,9 @@ import fracbvp
 from .._errors import InputError
 from .._files.problem_file import ProblemFile
 from .._formula.printing import latex, latex_name
-from .._model.measure import measure_label, measure_of
+from .._model.measure import largest_of, measure_label, measure_of
 from .._model.solution import ConvergenceError, Solution
-from .._model.system import System, function_names, parameter_named, understood
+from .._model.system import System, parameter_named, understood
 from .._progress import progress_line
 from .report import (
     Files,
@@ -79,13 +79,14 @@ def run_branch(posed: ProblemFile, options: Namespace) -> Report:
     names = [name, *system.solve_for]
     label = measure_label(system, options.measure)
     title = f"{options.file.stem}: {len(path.solutions)} solutions as {name} varies"
-    rows = _notable(points, names, path.closed)
+    width = len(names) + (label not in names)  # a measure that is a parameter has its column
+    rows = [row[: 1 + width] for row in _notable(points, names, path.closed)]
     files: Files = {}
     if options.csv:
         table = [(x.kind, *x.numbers(names), x.solution.error_estimate) for x in points]
         files[options.csv] = csv_text(["kind", *names, "measure", "error_estimate"], table)
     if options.latex:
-        symbols = [*map(latex_name, names), _latex_measure(system, options.measure)]
+        symbols = [*map(latex_name, names), _latex_measure(system, options.measure)][:width]
         cells = [[kind, *map(latex_number, numbers)] for kind, *numbers in rows]
         caption = " ".join([f"{title}.", *notes])
         files[options.latex] = latex_table(["", *(f"${x}$" for x in symbols)], cells, caption)
@@ -98,7 +99,7 @@ def run_branch(posed: ProblemFile, options: Namespace) -> Report:
         record |= {"ends": path.ends, "branch_points": path.branch_points}
         shown = json_text(record | _records(points))
     else:
-        shown = "\n".join([title, *notes, "", aligned([["", *names, label], *rows])])
+        shown = "\n".join([title, *notes, "", aligned([["", *[*names, label][:width]], *rows])])
     return Report(shown, files, " ".join(faults))
 
 
@@ -128,7 +129,7 @@ def _records(points: list[_Point]) -> dict[str, list[dict[str, object]]]:
 
 
 def _latex_measure(system: System, text: str | None) -> str:
-    if text is None:
-        return rf"\max|{latex_name(function_names(system)[0])}|"
-    tree = understood(system).statement.number_from("measure", text).tree
+    if name := largest_of(system, text):
+        return rf"\max|{latex_name(name)}|"
+    tree = understood(system).statement.number_from("measure", str(text)).tree
     return latex(tree, system.variable, system.interval)

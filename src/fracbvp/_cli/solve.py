@@ -80,7 +80,7 @@ def _solved(posed: ProblemFile, options: Namespace) -> Solution:
 
 def _true_error(posed: ProblemFile, solution: Solution) -> float | None:
     errors = []
-    for name, function in posed.exact_by_name().items():
+    for name, function in posed.exact_by_name(solution.parameters).items():
         exact = exact_values(function, solution.t)
         errors.append(float(abs(solution[name].y - exact).max()) / error_scale(exact))
     return max(errors, default=None)

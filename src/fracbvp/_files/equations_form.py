@@ -25,6 +25,8 @@ def system_in(
     variable = content.get("variable", "t")
     if not isinstance(variable, str):
         raise InputError(f"variable: expected a name, got {shortened(variable)}")
+    if isinstance(content.get("solve_for"), dict):
+        raise InputError("solve_for: expected names, as in [k]. Their guesses belong in parameters")
     names = _texts("solve_for", content.get("solve_for") or [])
     interval: Any = interval_in(content)
     system = System(

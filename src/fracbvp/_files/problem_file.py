@@ -11,7 +11,7 @@ from .._errors import InputError, located, shortened, unknown
 from .._formula.typography import name_among
 from .._model.paper_form import TypedF, as_problem
 from .._model.problem import Problem
-from .._model.system import System, function_names, function_of_t, understood
+from .._model.system import System, function_names, function_of_t, understood, with_parameters
 from .._types import Function
 from . import equations_form, f_form
 from .entries import Entries, parameters_in
@@ -30,8 +30,13 @@ class ProblemFile:
     exact: Any
     guess: Any
     breakpoints: list[float]
+    typed_exact: Any = None
 
-    def exact_by_name(self) -> Mapping[str, Function]:
+    def exact_by_name(self, solved: Mapping[str, float]) -> Mapping[str, Function]:
+        """A parameter in ``solve_for`` has its solved value there, not its guess."""
+        if isinstance(system := self.problem, System) and system.solve_for:
+            system = with_parameters(system, {name: solved[name] for name in system.solve_for})
+            return _functions(system, "exact", self.typed_exact) or {}
         return {"y": self.exact} if callable(self.exact) else self.exact or {}
 
     def with_problem(self) -> tuple[Problem, "ProblemFile"]:
@@ -98,7 +103,8 @@ def _has_equations(content: Mapping[str, Any]) -> bool:
 def _of_system(content: Mapping[str, Any], system: System) -> ProblemFile:
     entries = Entries(content, understood(system).statement.parameters)
     exact, guess = (_functions(system, key, content.get(key)) for key in ("exact", "guess"))
-    return ProblemFile(system, exact, guess, entries.breakpoints(system.interval))
+    breakpoints = entries.breakpoints(system.interval)
+    return ProblemFile(system, exact, guess, breakpoints, content.get("exact"))
 
 
 def _functions(system: System, key: str, given: Any) -> dict[str, Function] | None:

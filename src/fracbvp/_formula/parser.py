@@ -239,8 +239,8 @@ class _Parser:
                 return token.place.error(f"expected '(': write {last.text}(...)")
             if last.kind == token.kind == "number":
                 return token.place.error(f"expected an operator between two numbers. {_DECIMALS}")
-            if (found := re.search(r"(\w+) *\^ *(\d+) *$", before)) and function_named(found[1]):
-                return token.place.error(f"expected '(' first: write {found[1]}(...)^{found[2]}")
+            if (power := re.search(r"(\w+) *\^ *(\d+) *$", before)) and function_named(power[1]):
+                return token.place.error(f"expected '(' first: write {power[1]}(...)^{power[2]}")
             left = before.split()[-1] if last.kind == "'" else last.text
             joined = "=" in before and before[-1] == " " and "=" in token.place.text[len(before) :]
             advice = ". If these are two, give one on each line of a list" if joined else ""

@@ -1,14 +1,16 @@
 """One number that describes a solution, typed like a side of a condition."""
 
 import math
+import re
 from collections.abc import Callable
 
 import numpy as np
 
-from .._errors import shortened
+from .._errors import InputError, shortened, unknown
 from .._formula.algebra import rewritten
 from .._formula.program import Program
 from .._formula.tree import Node, literal, symbol, walk
+from .._formula.typography import name_among, plain_name
 from .._types import Array
 from .solution import Solution
 from .statement import outermost, rounded_order
@@ -25,17 +27,26 @@ def measure_label(system: System, text: str | None) -> str:
     return f"max|{function_names(system)[0]}|" if text is None else text
 
 
-def measure_of(system: System, text: str | None) -> Callable[[Solution], float]:
-    """For ``u(0.5)``, ``integral(u^2)`` and the like. Parameters have the solution's values.
-
-    Without a text it is the largest size of the first function.
-    """
+def largest_of(system: System, text: str | None) -> str | None:
+    """The function that ``max|u|`` names, which is the first if there is no text."""
+    names = function_names(system)
     if text is None:
-        return lambda solution: _largest(solution[function_names(system)[0]])
-    if not isinstance(text, str):
+        return names[0]
+    if not (found := re.fullmatch(r"max(?:\|(\w+)\||\(abs\((\w+)\)\))", "".join(text.split()))):
+        return None
+    if name := name_among(plain_name(found[1] or found[2]), names):
+        return name
+    raise InputError(f"measure: {unknown('function', found[1] or found[2], names)}")
+
+
+def measure_of(system: System, text: str | None) -> Callable[[Solution], float]:
+    """For ``u(0.5)``, ``integral(u^2)``, ``max|u|`` and the like, at the solved parameters."""
+    if not isinstance(text, str | None):
         raise TypeError(f"measure must be a formula such as 'u(0.5)', got {shortened(text)}")
+    if name := largest_of(system, text):
+        return lambda solution: _largest(solution[name])
     statement, orders, _ = understood(system)
-    measure = statement.number_from("measure", text)
+    measure = statement.number_from("measure", str(text))
     check_derivatives(measure, orders)
     for node in walk([measure.tree]):
         if node.op in ("J", "integral"):
