@@ -300,6 +300,12 @@ def test_a_corner_is_passed():
     assert_honest(*path.at(-0.3), 1 + 0.3 * T)
 
 
+def test_a_branch_beside_a_pole_reaches_its_dead_core():
+    path = branch(system("u'' = k*u/(1e-8 + u)", "u'(0) = 0; u(1) = 1", k=1), "k", between=(1, 3))
+    (last,) = path.at(3)
+    assert last(T) == pytest.approx(1.5 * np.maximum(T - 1 + math.sqrt(2 / 3), 0) ** 2, abs=1e-6)
+
+
 def test_a_kink_that_moves_with_the_parameter():
     path = branch(system("u' = abs(t - c)", "u(0) = 0", c=0.5), "c", between=(0.3, 0.6))
     assert path.complete

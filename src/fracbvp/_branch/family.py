@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._collocation.answer import as_solution
-from .._collocation.driver import mesh_for
+from .._collocation.driver import collocate, mesh_for
 from .._collocation.effort import Effort
 from .._collocation.equations import Equations, Linearisation, Spaces, State
 from .._collocation.march import is_initial_value_problem
@@ -16,8 +16,9 @@ from .._collocation.mesh import Mesh
 from .._collocation.newton import BLOCKED, UNDEFINED
 from .._collocation.piecewise import Piecewise
 from .._collocation.refinement import Refinement
-from .._collocation.refusals import SINGULAR, Refusal
+from .._collocation.refusals import SINGULAR, PoleCrossed, Refusal
 from .._collocation.result import Result
+from .._collocation.starts import Guess
 from .._collocation.variants import Cut, Held
 from .._model.lowering import lowered
 from .._model.posed import Posed, Sample
@@ -96,7 +97,10 @@ class Family:
 
     def resolved(self, posed: Cut | Held, start: Piecewise, mesh: Mesh) -> Vector:
         refinement, mesh = self._prepared(posed, start, mesh, 2 * self.target)
-        result, stuck = refinement.resolved(mesh, self.target)
+        try:
+            result, stuck = refinement.resolved(mesh, self.target)
+        except PoleCrossed:
+            result, stuck = self._searched(posed, start, 2 * self.target), False
         if stuck and result.discretization > math.sqrt(_LOOSEST_TARGET):
             raise Lost("the solution can no longer be resolved")
         return self.place_of(result)
@@ -144,6 +148,12 @@ class Family:
 
     def fixed(self, curve: Piecewise) -> Piecewise:
         return replace(curve, constants=np.delete(curve.constants, self.index))
+
+    def _searched(self, posed: Cut | Held, start: Piecewise, tol: float) -> Result:
+        """As ``solve`` would. Beside a pole, Newton's method alone allows only tiny steps."""
+        start = self.fixed(start) if isinstance(posed, Held) else start
+        posed.constants = tuple(start.constants.tolist())
+        return collocate(posed, tol, Guess(curve=start), self._breakpoints)
 
     def _prepared(
         self, posed: Posed, start: Piecewise, mesh: Mesh, tol: float
