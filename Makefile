@@ -41,8 +41,9 @@ timings: .venv/.installed
 	@$(SNAKEMAKE) timings $(CHANGES)
 	@$(SNAKEMAKE) $(CHANGES)
 
+# The workers fill the cores, and idle BLAS threads would spin on them.
 test: .venv/.installed
-	$(RUN) pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
+	OPENBLAS_NUM_THREADS=1 $(RUN) pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
 
 lint: .venv/.installed-dev
 	$(RUN) ruff check .

@@ -14,11 +14,20 @@ from project import ROOT, committed_text, configured
 _SHARED = ("fresh", "first_run")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--seeds", type=int, default=60, help="manufactured problems of each form")
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
         for name in set(_SHARED) & set(item.fixturenames):
             item.add_marker(pytest.mark.xdist_group(name))
+
+
+@pytest.fixture
+def seeds(request):
+    return range(request.config.getoption("--seeds"))
 
 
 @pytest.fixture(scope="session")

@@ -16,6 +16,7 @@ from fracbvp.paper.judge.committed import committed
 ROOT = Path(__file__).resolve().parents[1]
 # A child process imports this checkout, installed or not.
 ENVIRONMENT = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "MPLBACKEND": "Agg"}
+ENVIRONMENT.pop("PYTHONDONTWRITEBYTECODE", None)  # or each would compile the package anew
 _SHIPPED = (
     "Makefile Snakefile config.yaml environment.yml requirements.txt pyproject.toml .gitignore "
     "src workflow profiles examples paper_tables results figures"

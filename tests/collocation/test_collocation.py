@@ -22,10 +22,10 @@ def test_the_papers_examples_with_default_settings(number, alpha1, alpha2):
     assert true_error(solve(posed.problem), posed.exact) < 1e-10
 
 
-def test_manufactured_problems_meet_tol_and_their_estimates():
-    """`pytest -s` shows the figures that docs/limits.md quotes."""
-    count, refused, over_tol, over_estimate = 300, [], [], []
-    for seed in range(count):
+def test_manufactured_problems_meet_tol_and_their_estimates(seeds):
+    """`pytest -s --seeds 300` shows the figures that docs/limits.md quotes."""
+    refused, over_tol, over_estimate = [], [], []
+    for seed in seeds:
         problem, exact = random_problem(seed)
         tol = (1e-10, 1e-10, 1e-6, 1e-8, 1e-11)[seed % 5]
         try:
@@ -39,7 +39,7 @@ def test_manufactured_problems_meet_tol_and_their_estimates():
     print(f"refused {refused}, error/tol {max(over_tol):.2f}, /estimate {max(over_estimate):.2f}")
     assert max(over_tol) <= 1
     assert max(over_estimate) <= 1
-    assert len(refused) <= 0.02 * count
+    assert len(refused) <= 0.02 * len(seeds)
 
 
 @pytest.mark.parametrize("order", [0.3, 0.5, 1, 1.4, 1.8])

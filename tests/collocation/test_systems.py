@@ -10,8 +10,6 @@ from fracbvp import ConvergenceError, System, solve
 from known_answers import SOLUTIONS, typed
 from manufactured_systems import FEATURES, features, random_system, true_error
 
-SEEDS = range(300)
-
 
 @pytest.mark.parametrize("name", SOLUTIONS)
 def test_known_answers(name):
@@ -21,10 +19,10 @@ def test_known_answers(name):
         assert check.found(solution) == pytest.approx(check.expected, abs=check.within)
 
 
-def test_manufactured_systems_meet_tol():
-    """`pytest -s` shows the figures that docs/limits.md quotes."""
+def test_manufactured_systems_meet_tol(seeds):
+    """`pytest -s --seeds 300` shows the figures that docs/limits.md quotes."""
     refused, over_tol, over_estimate = [], [], []
-    for seed in SEEDS:
+    for seed in seeds:
         system, exact, parameters, guess = random_system(seed)
         tol = (1e-10, 1e-6, 1e-8, 1e-10)[seed % 4]
         try:
@@ -36,9 +34,9 @@ def test_manufactured_systems_meet_tol():
         over_tol.append(error / tol)
         over_estimate.append(error / solution.error_estimate if error > 1e-13 else 0)
     print(f"refused {refused}, error/tol {max(over_tol):.2f}, /estimate {max(over_estimate):.2f}")
-    assert set().union(*map(features, SEEDS)) == FEATURES
+    assert set().union(*map(features, seeds)) == FEATURES
     assert max(over_tol) <= 1
-    assert len(refused) <= 0.02 * len(SEEDS)
+    assert len(refused) <= 0.02 * len(seeds)
 
 
 @pytest.mark.parametrize(
