@@ -154,3 +154,17 @@ def test_s0_guesses_the_value_when_the_slope_is_fixed(method):
 def test_what_shooting_cannot_do_names_collocation(method, changes, options):
     with pytest.raises(ValueError, match="collocation"):
         solve(replace(smooth()[0], **changes), method=method, n=20, **options)
+
+
+def test_a_grid_that_starts_at_its_root_needs_no_sensitivities(monkeypatch):
+    grids, sensitivity = [], Shooter.first_sensitivity
+
+    def counted(shooter, u):
+        grids.append(shooter.scheme.n)
+        return sensitivity(shooter, u)
+
+    monkeypatch.setattr(Shooter, "first_sensitivity", counted)
+    problem, exact = smooth()
+    solution = solve(problem, method="halley", n=40_000)
+    assert true_error(solution, exact) < 1e-12
+    assert 0 < max(grids) < 40_000

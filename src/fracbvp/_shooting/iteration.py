@@ -101,6 +101,16 @@ def safeguarded_iteration(
             return ended(shot.u)
         coarse = slope
 
+    # Nearer still, a secant would be all round-off, so the second shot is taken further off.
+    if coarse and 0 < _move(shot, coarse) <= _MIN_SECANT_MOVE:
+        shot = replace(shot, u=shot.u[nodes])
+        u_s = _difference_quotient(shooter, shot, coarse)
+        if u_s.any() and _move(shot, slope := _slope(shooter, u_s)) <= 2 * _MIN_SECANT_MOVE:
+            shot = _moved_along(shooter, shot, u_s)
+            residuals.append(abs(shot.F))
+            return ended(shot.u)
+        shot = shooter.shoot(shot.s)
+
     while True:
         report(f"shooting on {shooter.scheme.n:,} steps, |F| = {abs(shot.F):.1e}")
         u_s = shooter.first_sensitivity(shot.u)
@@ -142,6 +152,12 @@ def safeguarded_iteration(
             shot = _moved_along(shooter, replace(shot, u=shot.u[nodes]), u_s)
             residuals.append(abs(shot.F))
             return ended(shot.u)
+
+
+def _difference_quotient(shooter: Shooter, shot: Shot, coarse: Slope) -> Array:
+    """u_s at the nodes, which is all that this shot holds."""
+    beside = shooter.shoot(shot.s + math.sqrt(EPS) * abs(shot.u[:, 0]).max() / coarse.y_s)
+    return np.asarray((beside.u[shooter.scheme.nodes] - shot.u) / (beside.s - shot.s))
 
 
 def _moved_along(shooter: Shooter, shot: Shot, u_s: Array) -> Shot:
