@@ -105,7 +105,7 @@ def mirrored_layer() -> list[Row]:
 
 def long_interval() -> list[Row]:
     short = measure("oscillator", 300, within=1e-8)
-    long = measure("oscillator", 3000, within=1e-8, repeats=1)
+    long = measure("oscillator", 3000, within=1e-8)
     growth = long["seconds"] / short["seconds"]
     return [
         ("D^1.9995 y = -y on [0, 3000] over [0, 300]", growth, "<= 20", 11),

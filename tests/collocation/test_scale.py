@@ -8,7 +8,7 @@ from pymittagleffler import mittag_leffler
 
 import cash_mazzia
 from fracbvp import ConvergenceError, System, _progress, _solve, solve
-from fracbvp._collocation import memory
+from fracbvp._collocation import memory, refinement
 from known_answers import typed
 from manufactured import true_error
 
@@ -39,12 +39,15 @@ def test_too_many_oscillations_are_refused():
         solve(System("u'' = -u", "u(0) = u(1e7) = 1", (0, 1e7)))
 
 
-def test_a_long_fractional_oscillation():
+def test_a_long_fractional_oscillation_gets_its_mesh_in_one_step(monkeypatch):
     def exact(t):
         return mittag_leffler(-(t**1.9995), 1.9995, 1.0).real
 
-    system = System("D^1.9995 y = -y", ["y(0) = 1", f"y(1000) = {exact(1000.0)}"], (0, 1000))
+    steps = []
+    monkeypatch.setattr(refinement, "report", steps.append)
+    system = System("D^1.9995 y = -y", ["y(0) = 1", f"y(3000) = {exact(3000.0)}"], (0, 3000))
     assert true_error(solve(system, tol=1e-8), exact) < 1e-8
+    assert 2 <= len(steps) <= 3  # the first mesh, the fitting one, and perhaps a confirming one
 
 
 @pytest.mark.parametrize(

@@ -25,12 +25,15 @@ def integral_matrices(edges: Array, p: int, betas: Sequence[float], points: Poin
     over_gamma = np.array([1 / gamma(value) for value in betas])[:, None, None]
 
     far = past_right > (_FINE_REACH - 1) * half
-    rows, panels = far.nonzero()
-    distances = past_right[rows, panels, None] + (half[:, None] * (1 - rule.nodes))[panels]
-    kernel = np.exp((beta - 1) * np.log(distances))
-    kernel *= (over_gamma * (half[:, None] * rule.weights))[:, panels]
-    matrices = np.zeros((len(betas), *far.shape, p))
-    matrices[:, rows, panels] = kernel
+    # In place and for all panels: picking out the far ones costs more than it saves.
+    matrices = np.empty((len(betas), *far.shape, p))
+    logs = matrices[-1]
+    np.add(np.where(far, past_right, 1)[:, :, None], half[:, None] * (1 - rule.nodes), out=logs)
+    np.log(logs, out=logs)
+    for matrix, value, factor in zip(matrices, betas, over_gamma, strict=True):
+        np.exp(np.multiply(logs, value - 1, out=matrix), out=matrix)
+        matrix *= factor * (half[:, None] * rule.weights)
+    matrices[:, ~far] = 0
 
     rows, panels = ((past_left > 0) & ~far).nonzero()
     scale = half[panels]

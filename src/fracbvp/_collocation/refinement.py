@@ -217,7 +217,10 @@ class Refinement:
             waves = frequencies(iterate.state.space, iterate.linearisation.partials)
             pieces = np.minimum(np.round(waves * mesh.widths / _RADIANS), max_panels(self.posed))
             if pieces.max() > 1:
-                return mesh.divided(pieces)
+                mesh = mesh.divided(pieces)
+                # A singular start has to be graded on the scale of the waves, not of the interval.
+                origins = mesh.at_origin.nonzero()[0]
+                return mesh.graded_after(origins, 2) if self._memory else mesh
         return self._splitter.split(result.curve, result.assessment, goal)
 
     def _with_jumps(self, mesh: Mesh) -> Mesh:
