@@ -14,6 +14,7 @@ from ._model.problem import Problem
 from ._model.solution import Solution
 from ._model.system import System
 from ._progress import QUIET, progress_line
+from ._threads import one_blas_thread
 from ._types import Guess
 
 METHODS = ("collocation", "newton", "halley")
@@ -61,7 +62,7 @@ def solve(
     tol = None if tol is None else checked_tol(tol)
     inner = checked_breakpoints(breakpoints, problem)
 
-    with np.errstate(all="ignore"), progress_line(QUIET):
+    with np.errstate(all="ignore"), one_blas_thread(), progress_line(QUIET):
         if method == "collocation":
             for name, value in (("n", n), ("s0", s0)):
                 if value is not None:
