@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 from math import gamma
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -137,6 +138,14 @@ def bratu_diagram() -> Job:
     return partial(fracbvp.branch, _bratu(), "lam", between=(1, 4)), error
 
 
+def peak_bytes() -> int:
+    if sys.platform == "linux":
+        # There, getrusage would count the peak of the parent process too.
+        status = Path("/proc/self/status").read_text()
+        return 1024 * int(status.partition("VmHWM:")[2].split()[0])
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+
+
 JOBS: list[Callable[..., Job]] = [default, shooting, pycaputo, oscillator, linear_solve]
 JOBS += [brusselator, pycaputo_brusselator, bratu, bratu_diagram]
 
@@ -145,6 +154,5 @@ if __name__ == "__main__":
     start = time.perf_counter()
     found = work()
     seconds = time.perf_counter() - start
-    unit = 1 if sys.platform == "darwin" else 1024
-    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
+    peak_mb = peak_bytes() / 1e6
     print(json.dumps({"seconds": seconds, "error": error(found), "peak_mb": peak_mb}))
