@@ -135,7 +135,7 @@ class Solution:
         if ax is None:
             import matplotlib.pyplot as plt
 
-            ax = plt.subplots()[1]
+            ax = plt.subplots(layout="constrained")[1]
         t, variable = plot_points(self), variable_of(self.problem)
         several = len(self.names) > 1
         dashed = several and not {"linestyle", "ls"} & line_options.keys()
@@ -150,7 +150,8 @@ class Solution:
                 )
         ax.set(xlabel=variable, ylabel="" if several else f"{self.names[0]}({variable})")
         if several:
-            ax.legend(frameon=True, framealpha=0.9)
+            # Beside the axes, because oscillating curves leave no room within.
+            ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
         return ax
 
     def __repr__(self) -> str:
