@@ -24,7 +24,7 @@ from fracbvp._collocation.mesh import Mesh
 from fracbvp._collocation.refinement import POINTS, Refinement
 from fracbvp._collocation.starts import Guess, starts
 from fracbvp._model.posed_problem import posed_form
-from fracbvp._threads import one_blas_thread
+from fracbvp._solving import solving
 
 Job = tuple[Callable[[], Any], Callable[[Any], float]]
 
@@ -89,7 +89,7 @@ def linear_solve(panels: str, kind: str) -> Job:
         for _ in range(20):
             refinement = Refinement(posed, 1e-8, Spaces(), Effort())
             refinement.starting(partial(starts, guess=Guess()))
-            with np.errstate(all="ignore"), one_blas_thread():
+            with solving():
                 result = refinement.resolved(mesh, 1e-6)[0]
         return result.curve.derivative(0, 0, mesh.nodes)
 

@@ -22,7 +22,7 @@ LAYERS = [
     ["_shooting", "_collocation"],
     ["_model"],
     ["_formula"],
-    ["_types _checks _errors _progress _threads"],
+    ["_types _checks _errors _progress _threads _solving"],
 ]
 PLACES = {
     name: (depth, part)

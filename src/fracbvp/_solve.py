@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from numbers import Integral
 from typing import Any
 
-import numpy as np
-
 from ._audit.driver import AuditedShooting
 from ._checks import finite_number, finite_numbers, is_sequence
 from ._collocation.answer import solve_by_collocation
@@ -13,8 +11,7 @@ from ._model.posed_problem import posed_form
 from ._model.problem import Problem
 from ._model.solution import Solution
 from ._model.system import System
-from ._progress import QUIET, progress_line
-from ._threads import one_blas_thread
+from ._solving import solving
 from ._types import Guess
 
 METHODS = ("collocation", "newton", "halley")
@@ -62,7 +59,7 @@ def solve(
     tol = None if tol is None else checked_tol(tol)
     inner = checked_breakpoints(breakpoints, problem)
 
-    with np.errstate(all="ignore"), one_blas_thread(), progress_line(QUIET):
+    with solving():
         if method == "collocation":
             for name, value in (("n", n), ("s0", s0)):
                 if value is not None:

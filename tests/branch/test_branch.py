@@ -358,7 +358,7 @@ def test_progress_is_shown_and_cleared_on_an_interrupt(monkeypatch, capsys):
         return np.exp(u)
 
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
-    monkeypatch.setattr("fracbvp._branch.driver.QUIET", 0)
+    monkeypatch.setattr("fracbvp._solving.QUIET", 0)
     with pytest.raises(KeyboardInterrupt):
         branch(system("u'' + k*g(u) = 0", DIRICHLET, k=2, g=heating), "k", between=(1, 4))
     shown = capsys.readouterr().err

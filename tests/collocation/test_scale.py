@@ -7,7 +7,7 @@ import pytest
 from pymittagleffler import mittag_leffler
 
 import cash_mazzia
-from fracbvp import ConvergenceError, System, _progress, _solve, solve
+from fracbvp import ConvergenceError, System, _progress, _solving, solve
 from fracbvp._collocation import memory, refinement
 from known_answers import typed
 from manufactured import true_error
@@ -72,7 +72,7 @@ def test_long_work_shows_progress_and_an_interrupt_clears_it(monkeypatch):
     terminal = io.StringIO()
     terminal.isatty = lambda: True
     monkeypatch.setattr(_progress.sys, "stderr", terminal)
-    monkeypatch.setattr(_solve, "QUIET", 0)
+    monkeypatch.setattr(_solving, "QUIET", 0)
 
     def force(t):
         if "marching" in terminal.getvalue():

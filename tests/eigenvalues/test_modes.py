@@ -114,7 +114,7 @@ def test_the_plot_has_every_value_and_one_function_of_each_pair(mixed):
 
 
 def test_progress_shows_on_a_terminal(monkeypatch, capsys):
-    monkeypatch.setattr("fracbvp._eigenvalues.driver.QUIET", 0)
+    monkeypatch.setattr("fracbvp._solving.QUIET", 0)
     eigenvalues(system(), "lam", count=1)
     assert capsys.readouterr().err == ""
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)

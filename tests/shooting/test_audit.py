@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from fracbvp import ConvergenceError, Problem, Robin, System, _progress, _solve, solve
+from fracbvp import ConvergenceError, Problem, Robin, System, _progress, _solving, solve
 from known_answers import TRAPS, bratu
 
 both_methods = pytest.mark.parametrize("method", ["newton", "halley"])
@@ -201,7 +201,7 @@ def test_a_long_shot_shows_progress_and_an_interrupt_clears_it(monkeypatch):
         return y
 
     monkeypatch.setattr("sys.stderr", terminal := Terminal())
-    monkeypatch.setattr(_solve, "QUIET", 0)
+    monkeypatch.setattr(_solving, "QUIET", 0)
     with pytest.raises(KeyboardInterrupt):
         solve(between(f, 0, 1), method="newton", n=20_000)
     assert terminal.getvalue().endswith(_progress._CLEAR_LINE)

@@ -15,9 +15,8 @@ from .._collocation.result import Result
 from .._errors import shortened
 from .._model.solution import ConvergenceError
 from .._model.system import System, parameter_named
-from .._progress import QUIET, progress_line
 from .._solve import DEFAULT_TOL, checked_breakpoints, checked_tol
-from .._threads import one_blas_thread
+from .._solving import solving
 from .family import Family, Lost, cause_of
 from .geometry import Gauge, combined
 from .limits import Range, checked_between, range_of
@@ -63,7 +62,7 @@ def branch(
     tol = DEFAULT_TOL if tol is None else checked_tol(tol)
     inner = checked_breakpoints(breakpoints, system)
 
-    with np.errstate(all="ignore"), one_blas_thread(), progress_line(QUIET):
+    with solving():
         family = Family(system, name, tol, inner)
         limits = range_of(family, low, high)
         family.watch_breakpoints(limits.low.value, limits.high.value)

@@ -90,7 +90,7 @@ def fold_on(family: Family, arc: Arc) -> Fold:
             break
         # The mesh suits the solution, but not yet its tangent.
         mesh = point.mesh.with_edges(point.mesh.edges[:-1] + point.mesh.widths / 2)
-        mesh = mesh.graded_after(mesh.at_origin.nonzero()[0], 3)
+        mesh = mesh.graded_at_origins(3)
     return min(folds, key=lambda fold: fold.solution.error_estimate)
 
 

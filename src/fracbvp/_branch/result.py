@@ -10,8 +10,7 @@ from .._collocation.refusals import Refusal
 from .._errors import InputError, shortened
 from .._model.measure import measure_of
 from .._model.solution import ConvergenceError, Solution
-from .._progress import QUIET, progress_line
-from .._threads import one_blas_thread
+from .._solving import solving
 from .._types import Array
 from .diagram import draw
 from .family import Family, Lost
@@ -73,7 +72,7 @@ class Branch:
                 raise ConvergenceError(f"{where} is beyond where the branch stops: {edge.text}.")
         if value and any(end.low < value < end.high for end in self._asymptotes):
             raise ConvergenceError(f"{where} is too near to where the branch runs to infinity.")
-        with np.errstate(all="ignore"), one_blas_thread(), progress_line(QUIET):
+        with solving():
             try:
                 return self._solutions_at(value)
             except (Refusal, Lost) as error:

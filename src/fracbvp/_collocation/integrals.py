@@ -27,7 +27,7 @@ def integral_matrices(edges: Array, p: int, betas: Sequence[float], points: Poin
     far = past_right > (_FINE_REACH - 1) * half
     # In place and for all panels: picking out the far ones costs more than it saves.
     matrices = np.empty((len(betas), *far.shape, p))
-    logs = matrices[-1]
+    logs = matrices[-1]  # the loop overwrites it last
     np.add(np.where(far, past_right, 1)[:, :, None], half[:, None] * (1 - rule.nodes), out=logs)
     np.log(logs, out=logs)
     for matrix, value, factor in zip(matrices, betas, over_gamma, strict=True):

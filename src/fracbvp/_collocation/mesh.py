@@ -110,6 +110,9 @@ class Mesh:
         cuts = self.edges[panels, None] + self.widths[panels, None] * shares
         return self.with_edges(cuts.ravel())
 
+    def graded_at_origins(self, levels: int) -> "Mesh":
+        return self.graded_after(self.at_origin.nonzero()[0], levels)
+
     def broadened(self, count: int) -> "Mesh":
         """With no panel much wider than 1/count."""
         return self.divided(np.round(self.widths * count))

@@ -127,7 +127,7 @@ class Refinement:
     def _finer(self, coarse: Result) -> Result:
         mesh = coarse.curve.mesh
         if self._memory:
-            mesh = mesh.graded_after(mesh.at_origin.nonzero()[0], 1)
+            mesh = mesh.graded_at_origins(1)
         fine = self._solve_on(replace(mesh, points=POINTS + MORE_POINTS), closely=False)
         errors = fine.change_from(coarse.curve) + fine.assessment.discretization
         return replace(fine, errors=errors + fine.assessment.floor)
@@ -219,8 +219,7 @@ class Refinement:
             if pieces.max() > 1:
                 mesh = mesh.divided(pieces)
                 # A singular start has to be graded on the scale of the waves, not of the interval.
-                origins = mesh.at_origin.nonzero()[0]
-                return mesh.graded_after(origins, 2) if self._memory else mesh
+                return mesh.graded_at_origins(2) if self._memory else mesh
         return self._splitter.split(result.curve, result.assessment, goal)
 
     def _with_jumps(self, mesh: Mesh) -> Mesh:

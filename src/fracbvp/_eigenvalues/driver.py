@@ -15,9 +15,8 @@ from .._model.lowering import lowered
 from .._model.posed import Posed
 from .._model.solution import ConvergenceError
 from .._model.system import System, numeric_parameters, parameter_named
-from .._progress import QUIET, progress_line
 from .._solve import DEFAULT_TOL, MAX_TOL, checked_breakpoints, checked_tol
-from .._threads import one_blas_thread
+from .._solving import solving
 from .._types import Array
 from .clusters import groups
 from .failures import Unreachable, shortfall
@@ -66,7 +65,7 @@ def eigenvalues(
     check_eigenproblem(system, name)
     name = parameter_named(system, name)
 
-    with np.errstate(all="ignore"), one_blas_thread(), progress_line(QUIET):
+    with solving():
         base = lowered(system, [name])
         mesh = mesh_for(Frozen(base), inner).broadened(count // 2)
         try:

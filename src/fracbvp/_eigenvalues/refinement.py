@@ -71,7 +71,7 @@ class ModeRefinement(Refinement):
             result, stuck = self.resolved(mesh, self._target)
             coarse, mesh = self._survey, result.curve.mesh
             cause = self._too_fine(result) if stuck else ""
-            finer = mesh.graded_after(mesh.at_origin.nonzero()[0], 1) if self._memory else mesh
+            finer = mesh.graded_at_origins(1) if self._memory else mesh
             check = self._solve_on(replace(finer, points=POINTS + MORE_POINTS), closely=True)
             outcome = self._compared(coarse, self._survey, cause)
             if (jumped := self._with_jumps(mesh)) is not mesh:

@@ -82,6 +82,14 @@ def safeguarded_iteration(
     def ended(u: Array, failure: str | None = None) -> Root:
         return Root(shot.s, u, residuals, failure, slope, 1 + max_shots - shots_left)
 
+    def ended_along(u_s: Array) -> Root:
+        """The last step needs no shot: u, by now at the nodes only, moves along u_s."""
+        nonlocal shot
+        step = newton_step(shot.F, shooter.at_right_end(u_s))
+        shot = shooter.as_shot(shot.s + step, shot.u + step * u_s)
+        residuals.append(abs(shot.F))
+        return ended(shot.u)
+
     if not math.isfinite(shot.F):
         residuals = [math.inf]
         return ended(shot.u[nodes], BLOWN_UP)
@@ -96,9 +104,8 @@ def safeguarded_iteration(
         del nearer
         residuals.append(abs(shot.F))
         if remaining * fall * max(fall, remaining) <= tol:
-            shot = _moved_along(shooter, replace(shot, u=shot.u[nodes]), u_s)
-            residuals.append(abs(shot.F))
-            return ended(shot.u)
+            shot = replace(shot, u=shot.u[nodes])
+            return ended_along(u_s)
         coarse = slope
 
     # Nearer still, a secant would be all round-off, so the second shot is taken further off.
@@ -106,10 +113,8 @@ def safeguarded_iteration(
         shot = replace(shot, u=shot.u[nodes])
         u_s = _difference_quotient(shooter, shot, coarse)
         if u_s.any() and _move(shot, slope := _slope(shooter, u_s)) <= 2 * _MIN_SECANT_MOVE:
-            shot = _moved_along(shooter, shot, u_s)
-            residuals.append(abs(shot.F))
-            return ended(shot.u)
-        shot = shooter.shoot(shot.s)
+            return ended_along(u_s)
+        shot = shooter.shoot(shot.s)  # only its nodes were kept, to save memory
 
     while True:
         report(f"shooting on {shooter.scheme.n:,} steps, |F| = {abs(shot.F):.1e}")
@@ -148,21 +153,15 @@ def safeguarded_iteration(
         remaining *= fall
         if remaining <= tol:
             return ended(shot.u[nodes])
-        if remaining * change <= tol:  # the last step needs no shot: u moves along u_s
-            shot = _moved_along(shooter, replace(shot, u=shot.u[nodes]), u_s)
-            residuals.append(abs(shot.F))
-            return ended(shot.u)
+        if remaining * change <= tol:
+            shot = replace(shot, u=shot.u[nodes])
+            return ended_along(u_s)
 
 
 def _difference_quotient(shooter: Shooter, shot: Shot, coarse: Slope) -> Array:
     """u_s at the nodes, which is all that this shot holds."""
     beside = shooter.shoot(shot.s + math.sqrt(EPS) * abs(shot.u[:, 0]).max() / coarse.y_s)
     return np.asarray((beside.u[shooter.scheme.nodes] - shot.u) / (beside.s - shot.s))
-
-
-def _moved_along(shooter: Shooter, shot: Shot, u_s: Array) -> Shot:
-    step = newton_step(shot.F, shooter.at_right_end(u_s))
-    return shooter.as_shot(shot.s + step, shot.u + step * u_s)
 
 
 def _slope(shooter: Shooter, u_s: Array) -> Slope:
