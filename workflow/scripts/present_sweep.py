@@ -24,8 +24,9 @@ def main(
     plan, (rows, lines) = plan_of(problem, settings), read_cases(cases)
     table, (header, *tidy) = Table(plan, rows, settings["digits"] or DIGITS), records(plan, rows)
     with journal_style():
-        figure = Figure((5.2 if len(cases) <= 16 else 7, 3.2), layout="constrained")
-        ax = Drawing(plan, settings["draw"]).draw(figure.subplots(), lines, rows)
+        drawing = Drawing(plan, settings["draw"])
+        figure = Figure((drawing.width, 3.2), layout="constrained")
+        ax = drawing.draw(figure.subplots(), lines, rows)
         ax.set_title(drawable(settings["name"]))
         figures = figure_files(figure, png, pdf)
     causes = "".join(f"Refused at {case}: {cause}\n" for case, cause in table.refusals())

@@ -10,9 +10,9 @@ from .._collocation import (
     Piecewise,
     Refusal,
     Result,
-    as_solution,
     collocate,
     last_iterate,
+    solution_of,
     understood_guess,
 )
 from .._errors import shortened
@@ -101,7 +101,7 @@ def _start(family: Family, limits: Range, guess: Any, breakpoints: Sequence[floa
     last = (
         last_iterate(family.system, posed, first)
         if isinstance(first, Refusal)
-        else as_solution(family.system, posed, first.curve, first.residuals, first.estimate)
+        else solution_of(family.system, posed, first)
     )
     raise ConvergenceError(f"no branch starts at {family.name} = {own:.15g}: {failure}", last)
 

@@ -12,8 +12,9 @@ from .geometry import Point
 
 # An order's range is open below. The walk ends this share of ``between`` short of it.
 _SHORT_OF_OPEN_END = 1e-6
-# As a function's order tends to 0, the panels that it needs grow without bound.
-_SHORT_OF_ZERO = 0.1
+# As a function's order tends to 0, the panels that it needs grow without bound. So the walk ends
+# this share of ``between`` short of an order below the second number. Both are chosen, not derived.
+_SHORT_OF_ZERO, _NEAR_ZERO = 0.1, 1e-3
 # While the solution doubles, a parameter that has settled moves by less than this share of itself
 # or, on its way to 0, of its largest value.
 _SETTLED = 1e-8
@@ -84,7 +85,7 @@ def range_of(family: Family, low: float, high: float) -> Range:
                 f"between: at {name} = {value:.15g}, {cause}. A branch keeps the number of "
                 "conditions and the highest derivative, so narrow the range"
             )
-        if any(0 < x.order < 1e-3 for x in family.posed.layout(constants).leading):
+        if any(0 < x.order < _NEAR_ZERO for x in family.posed.layout(constants).leading):
             gap = min(_SHORT_OF_ZERO * (high - low), abs(own - value))
         inside = value + inward * gap if gap < abs(own - value) else own
         return Edge(inside, f"{name} = {inside:.10g}, short of where an order leaves its range")

@@ -14,7 +14,7 @@ from .report import Files, Report, drawn, json_text, operator_lines
 
 def run_sweep(posed: ProblemFile, options: Namespace) -> Report:
     plan = posed.sweep_plan(options.over, options.at, options.measure, options.tol)
-    Drawing(plan, options.draw)  # refuse a bad one before the work
+    width = Drawing(plan, options.draw).width  # refuse a bad one before the work
     with progress_line():
         result = swept(plan)
     table = Table(plan, rows_in(result), options.digits)
@@ -25,7 +25,6 @@ def run_sweep(posed: ProblemFile, options: Namespace) -> Report:
     if options.latex:
         files[options.latex] = table.latex()
     if options.plot:
-        width = 5.2 if len(plan.cases) <= 16 else 7
         files[options.plot] = drawn(
             options, width, lambda figure: result.plot(figure.subplots(), options.draw)
         )

@@ -6,6 +6,8 @@ from .._errors import InputError
 from .formula import number
 
 MAX_VALUES = 10_000
+# A count of steps this near to a whole number is that number, with round-off.
+_SLACK = 1e-9
 
 
 def numbers(text: object) -> list[float]:
@@ -20,11 +22,11 @@ def numbers(text: object) -> list[float]:
         raise InputError(f"in {text}, the step {step:g} does not lead from {start:g} to {stop:g}")
     if steps >= MAX_VALUES:
         raise InputError(f"{text} holds more than {MAX_VALUES:,} values")
-    if steps < 1 - 1e-9 and start != stop:
+    if steps < 1 - _SLACK and start != stop:
         raise InputError(f"in {text}, the step is longer than the range: expected start:stop:step")
     # Round-off is cleared at the size of the ends, so that -0.3:0.3:0.1 holds 0 itself.
     decimals = 14 - math.ceil(math.log10(max(abs(start), abs(stop), abs(step))))
-    inner = [round(start + k * step, decimals) + 0.0 for k in range(1, int(steps + 1e-9) + 1)]
-    if inner and abs(steps - len(inner)) <= 1e-9:
+    inner = [round(start + k * step, decimals) + 0.0 for k in range(1, int(steps + _SLACK) + 1)]
+    if inner and abs(steps - len(inner)) <= _SLACK:
         inner[-1] = stop
     return [start, *inner]

@@ -38,7 +38,7 @@ def by_power_rule(calculus: Calculus, acted: Acted) -> Node | None:
             return None
         left = build("-", power, acted.order)
         pole = calculus.number(left)
-        if pole < -0.5 and abs(pole - round(pole)) <= SAME_ORDER:  # it lies in the null space
+        if round(pole) < 0 and abs(pole - round(pole)) <= SAME_ORDER:  # it lies in the null space
             left = build("+", left, literal(round(pole) - pole))
         ratio = build(
             "*", build("gamma", build("+", power, ONE)), build("rgamma", build("+", left, ONE))

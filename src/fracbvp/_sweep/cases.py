@@ -44,7 +44,7 @@ class Solver:
         try:
             if start is None:
                 system = with_parameters(plan.system, values)
-                inner = [t for t in plan.breakpoints if system.interval[0] < t < system.interval[1]]
+                inner = self._follower.inner(system)
                 found = solve(system, tol=plan.tol, guess=plan.guess, breakpoints=inner)
             else:
                 found = self._follower.followed(

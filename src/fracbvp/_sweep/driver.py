@@ -26,8 +26,8 @@ def sweep(
 ) -> Sweep:
     """Solve a system for every combination of some parameters' values.
 
-    Each case starts from its neighbour, so that all stay on the branch of the first. A case that
-    is refused is marked with its cause, and the others go on.
+    Each case starts from its neighbour, so that all stay on the branch of the first that is
+    solved. A case that is refused is marked with its cause, and the others go on.
 
     Args:
         system: the equations and their conditions.

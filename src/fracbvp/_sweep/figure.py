@@ -60,6 +60,11 @@ class Drawing:
                 if order > np.ceil(orders[acted.name]):
                     raise InputError(f"{printed(tree)} is beyond the order of {acted.name}")
 
+    @property
+    def width(self) -> float:
+        """In inches: wider for a legend of several columns."""
+        return 5.2 if len(self._plan.cases) <= _LEGEND_ROWS else 7
+
     def line(self, solution: Solution | None) -> Line | None:
         """None for a case that has no such curve."""
         if solution is None or self.is_number:

@@ -121,17 +121,17 @@ class Follower:
 
     def _searched(self, system: System, start: Solution, tol: float) -> Solution:
         guess = understood_guess(system, posed := lowered(system), start, nearby=True)
-        return solution_of(system, posed, collocate(posed, tol, guess, self._inner(system)))
+        return solution_of(system, posed, collocate(posed, tol, guess, self.inner(system)))
 
     def _near(self, system: System, posed: Posed, start: _Point, tol: float) -> _Point:
         guess = understood_guess(system, posed, start.solution, nearby=True)
-        result = from_nearby(posed, tol, guess, self._inner(system), self._workspace)
+        result = from_nearby(posed, tol, guess, self.inner(system), self._workspace)
         found = solution_of(system, posed, result)
         if posed.linear or _on_one_branch(start, found, result):
             return _Point(found, posed)
         raise refusals.Stalled("Newton's method leads to another branch.")
 
-    def _inner(self, system: System) -> list[float]:
+    def inner(self, system: System) -> list[float]:
         return [t for t in self._breakpoints if system.interval[0] < t < system.interval[1]]
 
 

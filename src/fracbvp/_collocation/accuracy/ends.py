@@ -25,6 +25,9 @@ _LEAST_DISTANCE = 2.0**20
 _SIGNIFICANT = 1e3
 # The powers are measured to about this accuracy.
 _SAME_POWER = 1e-3
+# An end is examined if the leading coefficient falls to this share between the two nearest nodes.
+# Chosen so that the power 0.07 of the distance counts.
+_FALLING = 0.9
 
 
 class Fault(NamedTuple):
@@ -60,7 +63,7 @@ class Ends:
         # Over the leading coefficient, a defect grows if it does itself or that coefficient falls.
         sizes = abs(probes.values[:, probes.deepest])
         lead = abs(jacobian.values[jacobian.diagonal]).reshape(space.fields, -1, POINTS)
-        falls = lead[:, :, [0, -1]] < 0.9 * lead[:, :, [1, -2]]
+        falls = lead[:, :, [0, -1]] < _FALLING * lead[:, :, [1, -2]]
         grows = sizes[..., 0] > (1 + _SAME_POWER) * sizes[..., 3] + _SIGNIFICANT * noise[:, :, None]
         at_anchor = np.column_stack([space.mesh.at_anchor[:-1], space.mesh.at_anchor[1:]])
         # In a panel this narrow, the probes round to the same t.

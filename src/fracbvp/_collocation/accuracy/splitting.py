@@ -46,7 +46,7 @@ class Splitter:
         share = min(share, errors.max() / 2)
         chosen = (errors > min(share, _bearable(bound, goal))).nonzero()[0]
         side, steep = _shapes(bound.v[chosen])
-        hidden = bound.at_edges[:, chosen] > 0.5
+        hidden = 2 * bound.at_edges[:, chosen] > 1  # most of the defect
         side, steep = (
             np.where(hidden[0], -1, np.where(hidden[1], 1, side)),
             steep | hidden.any(axis=0),

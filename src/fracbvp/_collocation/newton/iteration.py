@@ -21,6 +21,8 @@ _FAST_CONTRACTION = 0.02
 _ROUND_OFF_STEP, _NOISY_STEP = 1e-8, 1e-4
 # Steps in a row that the edge of the equations' domain may cut short.
 _MAX_BLOCKED = 6
+# The damping is halved down to this, and quartered below it, to give up sooner. Chosen.
+_HEAVY_DAMPING = 0.1
 
 
 class Failure(Enum):
@@ -102,7 +104,7 @@ def newton(
                 if damping == 1 and (system.linear or size <= noise):
                     return finished(step)
             left_domain |= not trial.defined
-            damping /= 2 if damping > 0.1 else 4
+            damping /= 2 if damping > _HEAVY_DAMPING else 4
             if damping < least_damping:
                 if size <= _NOISY_STEP and not left_domain:
                     return finished(step)

@@ -20,6 +20,8 @@ _PLACES = (1, 4, 7)  # among the mesh's typical nodes
 _DISTANCES = np.array([1e-15, 1e-10, 1e-5])
 _LEAST_DISTANCES = np.array([64, 1e6, 1e11])  # in rounding errors of the level
 _ROUNDING = 1e-13
+# A slope is steep if it grows by this factor over the last two of those distances: a chosen margin.
+_STEEPER = 1.5
 # A rough place stands this far above the upper quartile of the fourth differences.
 _PROMINENCE = 30
 # The scan reaches this far beyond the term's range, in its size; or around a known pole this far.
@@ -136,7 +138,9 @@ def _level(
     def is_steep(side: int) -> bool:
         here = along(np.array([value]))
         near, far = abs(along(value + side * distances[1:]) - here).max(axis=0)
-        return bool(near > 1.5 * far * distances[1] / distances[2] + _ROUNDING * abs(here).max())
+        return bool(
+            near > _STEEPER * far * distances[1] / distances[2] + _ROUNDING * abs(here).max()
+        )
 
     side = (1 if np.median(start) >= value else -1) if defined.all() else (1 if defined[1] else -1)
     if not is_bounded(side):

@@ -24,8 +24,9 @@ from .starts import Guess, following, start_from
 
 # Newton's Jacobians and least damping.
 _UNDAMPED = 12, 1.0
-# A mesh that is carried over is first coarsened, if it has more panels than this.
-_LEAN_PANELS = 40
+# A mesh that is carried over is first coarsened, if it has more panels than this. It keeps an
+# accuracy this many times the goal, so that the next solve seldom has to refine. Both are chosen.
+_LEAN_PANELS, _LEAN_MARGIN = 40, 1e4
 # The share of the step that counts as small. Newton's step toward a fold misses it by a half.
 _MISS = 1 / 3
 # A function this far below the largest may be the round-off of one that is zero.
@@ -42,7 +43,7 @@ def from_nearby(
     kept = curve.mesh if curve and is_held and curve.mesh.panels <= _LEAN_PANELS else None
     mesh = first_mesh(posed, guess.constants, breakpoints, kept)
     if curve and curve.mesh.panels > _LEAN_PANELS:
-        lean = coarsened(curve, np.zeros(len(curve.leading)), min(tol, LOOSEST_GOAL) / 1e4)
+        lean = coarsened(curve, np.zeros(len(curve.leading)), min(tol, LOOSEST_GOAL) / _LEAN_MARGIN)
         mesh = mesh.with_edges(lean.edges[1:-1])
     elif kept is None:
         mesh = following(mesh, guess)
