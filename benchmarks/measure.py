@@ -205,6 +205,72 @@ def centred_differences(s: str, steps: str) -> Job:
     return work, lambda u: abs(u - _bump(float(s), t)).max()
 
 
+def _volterra_error(u: Callable[[float], float]) -> float:
+    """u' = 1 - integral of u(s)/sqrt(t - s) has the solution t E_(1.5,2)(-sqrt(pi) t^1.5)."""
+    from pymittagleffler import mittag_leffler
+
+    t = np.append(np.logspace(-8, -2, 13), np.linspace(0, 1, 101))
+    exact = t * mittag_leffler(-np.sqrt(np.pi) * t**1.5, 1.5, 2.0).real
+    return abs([u(x) for x in t] - exact).max()
+
+
+def volterra(kernel: str) -> Job:
+    """The factor 2 hides from the solver that the kernel is that of a fractional integral."""
+    typed = {"power": "1/sqrt(t - s)", "any": "sqrt(2/(2*t - 2*s))"}[kernel]
+
+    def work() -> Any:
+        return solve(
+            fracbvp.System(f"u' = 1 - integral({typed}*u(s), s, 0, t)", "u(0) = 0"), tol=1e-12
+        )
+
+    return work, _volterra_error
+
+
+def voles_volterra(panels: str, grading: str) -> Job:
+    """With its highest order, and the kernel's power declared."""
+    import voles
+
+    def work() -> Any:
+        return voles.function_solve_VIDE(
+            kernel=lambda lag: -(lag**-0.5),
+            g=lambda t: 1.0,
+            soln_init_value=0.0,
+            mesh_breakpoints=np.linspace(0, 1, int(panels) + 1) ** float(grading),
+            coll_nodes=voles.gauss_legendre_nodes(5),
+            kernel_singularity={0.0: 0.5},
+            return_function=True,
+        )[1]
+
+    return work, _volterra_error
+
+
+def delay(order: str, length: str) -> Job:
+    """D^order u = -c u(t - 1), with the history 1. At order 1 this c keeps a wave going."""
+    alpha, c = float(order), {"0.5": 1.0, "1": np.pi / 2}[order]
+    system = fracbvp.System(
+        f"D^{order} u = -{c!r}*u(t - 1)", "u(0) = 1", (0, float(length)), history=1
+    )
+
+    def error(u: Any) -> float:
+        import mpmath
+
+        def exact(t: mpmath.mpf) -> mpmath.mpf:
+            lags = range(int(t) + 1)
+            return 1 + sum(
+                (-mpmath.mpf(c)) ** (k + 1)
+                * (t - k) ** (alpha * (k + 1))
+                / mpmath.gamma(alpha * (k + 1) + 1)
+                for k in lags
+            )
+
+        with mpmath.workdps(30 + int(length)):  # its terms cancel
+            return max(
+                abs(u(t) - float(exact(mpmath.mpf(t)))) for t in np.linspace(0, float(length), 8)
+            )
+
+    return partial(solve, system), error
+
+
 def peak_bytes() -> int:
     if sys.platform == "linux":
         # There, getrusage would count the peak of the parent process too.
@@ -215,7 +281,7 @@ def peak_bytes() -> int:
 
 JOBS: list[Callable[..., Job]] = [default, shooting, pycaputo, oscillator, linear_solve, heat]
 JOBS += [brusselator, pycaputo_brusselator, bratu, bratu_diagram, bratu_values]
-JOBS += [laplacian, centred_differences]
+JOBS += [laplacian, centred_differences, volterra, voles_volterra, delay]
 
 if __name__ == "__main__":
     work, error = {job.__name__: job for job in JOBS}[sys.argv[1]](*sys.argv[2:])

@@ -23,7 +23,7 @@ import hard_problems
 from fracbvp import ConvergenceError, solve
 from fracbvp.paper.present.markdown import markdown_table
 from grammar import cases as grammar
-from grammar import operators
+from grammar import forms, operators
 
 FAULTS = ("wrong", "crashed")
 Case = hard_problems.Case | grammar.Case | operators.Case
@@ -39,6 +39,7 @@ SETS = {
     "hard": ProblemSet(hard_problems.hard_problem, hard_problems.KINDS, hard_problems.kind_of),
     "grammar": ProblemSet(grammar.random_problem, grammar.KINDS, grammar.kind_of),
     "operators": ProblemSet(operators.random_problem, operators.KINDS, operators.kind_of),
+    "forms": ProblemSet(forms.random_problem, forms.KINDS, forms.kind_of),
 }
 
 

@@ -178,6 +178,37 @@ def laplacian() -> list[Row]:
     return rows
 
 
+def volterra() -> list[Row]:
+    """voles gets the mesh that a search found to be its fastest for 1e-12."""
+    rival = "voles_volterra", 32, 2.5, 1e-12
+    return [
+        (
+            "a weakly singular Volterra equation to 1e-12: voles over ours",
+            in_turn(rival, ("volterra", "power", 1e-12)),
+            ">= 1",
+            10,
+        ),
+        (
+            "the same, if ours takes the kernel as any formula",
+            in_turn(rival, ("volterra", "any", 1e-12), 3),
+            "",
+            "",
+        ),
+    ]
+
+
+def delays() -> list[Row]:
+    return [
+        (
+            f"a delay equation of order {order} on [0, {10 * length}] over [0, {length}]",
+            in_turn(("delay", order, 10 * length, 1e-10), ("delay", order, length, 1e-10), 5),
+            "<= 30",
+            12,
+        )
+        for order, length in (("0.5", 30), ("1", 100))
+    ]
+
+
 GROUPS = {
     "example1": example1,
     "fine-grids": fine_grids,
@@ -190,6 +221,8 @@ GROUPS = {
     "bratu": bratu,
     "sweep": sweeps,
     "laplacian": laplacian,
+    "volterra": volterra,
+    "delays": delays,
     "workflow": workflow,
 }
 

@@ -19,6 +19,7 @@ LAYERS = [
     ["_files"],
     ["__init__"],
     ["_solve _audit _eigenvalues _branch _sweep _measures"],
+    ["_half_line"],
     ["_shooting", "_collocation"],
     ["_collocation.search"],
     ["_collocation.accuracy"],

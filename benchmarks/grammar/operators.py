@@ -19,7 +19,7 @@ from fracbvp import Solution, System
 from .powers import End, Powers
 
 Exact = Callable[[np.ndarray], np.ndarray]
-_SHARES = np.concatenate([10.0 ** -np.arange(3, 15), np.linspace(0, 0.5, 24)])
+SHARES = np.concatenate([10.0 ** -np.arange(3, 15), np.linspace(0, 0.5, 24)])
 
 
 @dataclass
@@ -46,11 +46,11 @@ class Case:
         """The closed forms have a rounding error of their own."""
         (a, b), errors = self.interval, []
         for name, exact in self.exact.items():
-            t, weight = np.append(a + (b - a) * _SHARES, b - (b - a) * _SHARES), np.ones(1)
+            t, weight = np.append(a + (b - a) * SHARES, b - (b - a) * SHARES), np.ones(1)
             if name in self.weights:
                 end, power = self.weights[name]
                 t = t[t != end.t]
-                weight = (end.distance(t) / (b - a)) ** power
+                weight = (end.distance(t) / end.length) ** power
             scale = max(1, abs(weight * exact(t)).max())
             errors.append(float(abs(weight * (solution[name](t) - exact(t))).max() / scale))
         worst = float(np.max(errors))
@@ -61,42 +61,44 @@ class Case:
         return f"{head}\n    System({self.equations}, {self.conditions}, {self.interval})"
 
 
-def _number(rng: Random, low: float, high: float) -> float:
+def uniform(rng: Random, low: float, high: float) -> float:
     return round(rng.uniform(low, high), 2)
 
 
-def _signed(rng: Random, low: float = 0.3, high: float = 2) -> float:
-    return rng.choice([-1, 1]) * _number(rng, low, high)
+def signed(rng: Random, low: float = 0.3, high: float = 2) -> float:
+    return rng.choice([-1, 1]) * uniform(rng, low, high)
 
 
-def _order(rng: Random, *tops: int) -> float:
-    return round(rng.choice(tops) - _number(rng, 0.03, 0.8), 2)
+def order_below(rng: Random, *tops: int) -> float:
+    return round(rng.choice(tops) - uniform(rng, 0.03, 0.8), 2)
 
 
-def _powers(rng: Random, end: End, powers: list[float]) -> Powers:
-    return Powers(end, tuple((_signed(rng) / end.length**p, round(p, 10)) for p in powers))
+def random_powers(rng: Random, end: End, powers: list[float]) -> Powers:
+    return Powers(end, tuple((signed(rng) / end.length**p, round(p, 10)) for p in powers))
 
 
-def _wave(rng: Random, end: End) -> str:
+def coefficient(rng: Random, end: End) -> str:
     """A coefficient between 1/2 and 3/2."""
-    return f"(1 + {_number(rng, 0, 0.5)}*sin({_number(rng, 1, 6) / end.length!r}*t))"
+    return f"(1 + {uniform(rng, 0, 0.5)}*sin({uniform(rng, 1, 6) / end.length!r}*t))"
 
 
-def _reaction(rng: Random, end: End, order: float, sign: int = 0) -> Callable[[str], str]:
+def random_reaction(rng: Random, end: End, order: float, sign: int = 0) -> Callable[[str], str]:
     """With the given sign it may be strong."""
-    scale, wave = end.length**-order, _wave(rng, end)
+    scale, wave = end.length**-order, coefficient(rng, end)
     shape = rng.choice(["{}", "{}", "atan({})", "tanh({})"])
-    factor = sign * 10 ** rng.uniform(-1, 2) if sign else _signed(rng, 0.05, 0.25)
+    factor = sign * 10 ** rng.uniform(-1, 2) if sign else signed(rng, 0.05, 0.25)
     return lambda u: f"({factor * scale!r})*{wave}*{shape.format(u)}"
 
 
-def _function(rng: Random, case: Case, name: str, end: End, kind: str, order: float) -> Powers:
+def random_function(
+    rng: Random, case: Case, name: str, end: End, kind: str, order: float
+) -> Powers:
     """A solution for that leading operator, with its conditions."""
     count, far = math.ceil(order), end.other.t
-    beyond = [order + _number(rng, -0.15 * min(order, 1), 2) for _ in range(2)]
+    beyond = [order + uniform(rng, -0.15 * min(order, 1), 2) for _ in range(2)]
     modes = [order - k for k in range(count, 0, -1)] if kind == "RL" else [*range(count)]
     bounded = kind == "RL" and rng.random() < 0.55
-    u = _powers(rng, end, modes[bounded:] + beyond)
+    u = random_powers(rng, end, modes[bounded:] + beyond)
     for k, power in enumerate(modes):
         if bounded and not k:
             case.conditions.append(f"{name}({end.t!r}) = 0")
@@ -113,20 +115,20 @@ def _function(rng: Random, case: Case, name: str, end: End, kind: str, order: fl
 
 
 def _one_sided(rng: Random, case: Case, end: End, kind: str) -> None:
-    order = _order(rng, 1, 2, 2, 3)
+    order = order_below(rng, 1, 2, 2, 3)
     u, reaction, lead = (
-        _function(rng, case, "u", end, kind, order),
-        _reaction(rng, end, order),
-        _wave(rng, end),
+        random_function(rng, case, "u", end, kind, order),
+        random_reaction(rng, end, order),
+        coefficient(rng, end),
     )
     left = [f"{lead}*{end.operator(kind, order)} u", reaction("u")]
     right = [f"{lead}*{u.under(kind, order)}", reaction(str(u))]
     lowest = min(p for _, p in u.terms) if kind == "RL" else order
     own, size = rng.choice(
-        [("J", _number(rng, 0.1, 1.5)), (kind, _number(rng, 0.1, 0.7) * min(order, lowest + 1))]
+        [("J", uniform(rng, 0.1, 1.5)), (kind, uniform(rng, 0.1, 0.7) * min(order, lowest + 1))]
     )
     size = round(size, 4)
-    factor = _signed(rng, 0.05, 0.3) * end.length ** (-order + size * (-1 if own == "J" else 1))
+    factor = signed(rng, 0.05, 0.3) * end.length ** (-order + size * (-1 if own == "J" else 1))
     left.append(f"({factor!r})*{end.operator(own, size)} u")
     right.append(str(factor * u.under(own, size)))
     case.equations.append(f"{' + '.join(left)} = {' + '.join(right)}")
@@ -146,9 +148,9 @@ def left_with_right(rng: Random, case: Case, end: End) -> None:
         case.conditions, case.weights = [], {}
         kinds, orders = (
             [rng.choice(["D", "RL"]) for _ in "xp"],
-            [_order(rng, 1, 1, 2) for _ in "xp"],
+            [order_below(rng, 1, 1, 2) for _ in "xp"],
         )
-        x, p = map(_function, [rng] * 2, [case] * 2, "xp", [end, end.other], kinds, orders)
+        x, p = map(random_function, [rng] * 2, [case] * 2, "xp", [end, end.other], kinds, orders)
         # An unbounded function must leave the other one continuous.
         if all(power < 0.7 * min(*orders, 1) for _, power in case.weights.values()):
             break
@@ -157,7 +159,7 @@ def left_with_right(rng: Random, case: Case, end: End) -> None:
         (x, "x", kinds[0], orders[0], "v" if control else "p", f"(-{p})" if control else str(p)),
         (p, "p", kinds[1], orders[1], "x", str(x)),
     ):
-        first, second = (_reaction(rng, end, order) for _ in range(2))
+        first, second = (random_reaction(rng, end, order) for _ in range(2))
         case.equations.append(
             f"{own.end.operator(kind, order)} {name} + {first(name)} + {second(other)} = "
             f"{own.under(kind, order)} + {first(str(own))} + {second(text)}"
@@ -182,7 +184,7 @@ def _both_ends(
 ) -> tuple[str, str, str]:
     """u, u' and -scale*(weight*RL + (1 - weight)*RL_right) u. u goes like x^b at the left end."""
     left, right = (End(case.interval, side) for side in (False, True))
-    n, c, length, height = rng.randrange(3), order - b, left.length, _signed(rng)
+    n, c, length, height = rng.randrange(3), order - b, left.length, signed(rng)
     factor = Powers.of(height * _jacobi(n, b, c), left)
     ends = f"({left.x}/{length!r})^{b!r}*({right.x}/{length!r})^{c!r}"
     unit = -scale * math.sin(math.pi * order) / (math.sin(math.pi * b) + math.sin(math.pi * c))
@@ -210,11 +212,11 @@ def _both_ends(
 
 
 def laplacian(rng: Random, case: Case, end: End) -> None:
-    s = rng.choice([0.5, *(_number(rng, 0.15, 0.99) for _ in range(5))])
+    s = rng.choice([0.5, *(uniform(rng, 0.15, 0.99) for _ in range(5))])
     u, _, force = _both_ends(rng, case, 2 * s, s, 0.5, -1 / math.cos(math.pi * s))
     operator = rng.choice([f"(-Delta)^{s} u", f"(-Riesz^{2 * s} u)"])
     if rng.random() < 0.2:  # with end values, whose function the language cannot write
-        values, inner, (a, b) = (_signed(rng), _signed(rng)), case.exact["u"], case.interval
+        values, inner, (a, b) = (signed(rng), signed(rng)), case.exact["u"], case.interval
         case.conditions = [f"u({t!r}) = {x}" for t, x in zip(case.interval, values, strict=True)]
 
         def exact(t: np.ndarray) -> np.ndarray:
@@ -224,23 +226,23 @@ def laplacian(rng: Random, case: Case, end: End) -> None:
 
         case.exact["u"], case.equations = exact, [f"{operator} = {force}"]
         return
-    lead, reaction = _wave(rng, end), _reaction(rng, end, 2 * s, sign=1)
+    lead, reaction = coefficient(rng, end), random_reaction(rng, end, 2 * s, sign=1)
     case.equations.append(f"{lead}*{operator} + {reaction('u')} = {lead}*{force} + {reaction(u)}")
 
 
 def two_sided_diffusion(rng: Random, case: Case, end: End) -> None:
-    order = _number(rng, 1.25, 1.97)
-    b = order - 1 + (2 - order) * _number(rng, 0.02, 0.98)
+    order = uniform(rng, 1.25, 1.97)
+    b = order - 1 + (2 - order) * uniform(rng, 0.02, 0.98)
     weight = math.sin(math.pi * b) / (math.sin(math.pi * b) + math.sin(math.pi * (order - b)))
     u, slope, force = _both_ends(rng, case, order, b, weight, 1)
-    rest, lead = round(2 - order, 2), _wave(rng, end)
+    rest, lead = round(2 - order, 2), coefficient(rng, end)
     operator = rng.choice(
         [
             f"({weight!r}*J^{rest} (u') + {1 - weight!r}*J_right^{rest} (u'))'",
             f"({weight!r}*RL^{order} u + {1 - weight!r}*RL_right^{order} u)",
         ]
     )
-    reaction, speed = _reaction(rng, end, order, sign=1), rng.choice([0, _signed(rng, 0.2, 3)])
+    reaction, speed = random_reaction(rng, end, order, sign=1), rng.choice([0, signed(rng, 0.2, 3)])
     speed *= end.length ** (1 - order)
     case.equations.append(
         f"-{lead}*{operator} + ({speed!r})*u' + {reaction('u')} = "
@@ -251,16 +253,16 @@ def two_sided_diffusion(rng: Random, case: Case, end: End) -> None:
 def tempered(rng: Random, case: Case, end: End) -> None:
     kind, order, rate = (
         rng.choice(["D", "RL"]),
-        _order(rng, 1, 2),
-        _number(rng, 0.2, 3) / end.length,
+        order_below(rng, 1, 2),
+        uniform(rng, 0.2, 3) / end.length,
     )
     modes = [order - 1] * (order > 1) if kind == "RL" else [*range(math.ceil(order))]
-    w = _powers(rng, end, [*modes, order + _number(rng, 0, 1), order + 2])
+    w = random_powers(rng, end, [*modes, order + uniform(rng, 0, 1), order + 2])
     case.exact["u"] = lambda t: np.exp(-rate * end.distance(t)) * w(t)
     exact = case.exact["u"]
     case.conditions += [f"u({t!r}) = {float(exact(np.array(t)))!r}" for t in (end.t, end.other.t)]
     del case.conditions[math.ceil(order) :]
-    reaction, decay = _reaction(rng, end, order), f"exp(-{rate!r}*{end.x})"
+    reaction, decay = random_reaction(rng, end, order), f"exp(-{rate!r}*{end.x})"
     case.equations.append(
         f"{decay}*{end.operator(kind, order)} (u/{decay}) + {reaction('u')} = "
         f"{decay}*{w.under(kind, order)} + {reaction(f'({decay}*{w})')}"
@@ -269,20 +271,20 @@ def tempered(rng: Random, case: Case, end: End) -> None:
 
 def sequential(rng: Random, case: Case, end: End) -> None:
     """Langevin's form, or the variational one with its outer derivative from the other end."""
-    inner, outer = _number(rng, 0.65, 0.97), _number(rng, 0.65, 0.97)
-    start = _powers(rng, end, [0])
+    inner, outer = uniform(rng, 0.65, 0.97), uniform(rng, 0.65, 0.97)
+    start = random_powers(rng, end, [0])
     if rng.random() < 0.5:
         u, rate = (
-            start + _powers(rng, end, [inner, inner + outer + _number(rng, -0.1, 1)]),
-            _signed(rng),
+            start + random_powers(rng, end, [inner, inner + outer + uniform(rng, -0.1, 1)]),
+            signed(rng),
         )
         rate *= end.length**-inner
         operator = f"{end.operator('D', outer)} ({end.operator('D', inner)} u + ({rate!r})*u)"
         force = str((u.under("D", inner) + rate * u).under("D", outer))
     else:
         shape, stiffness = (
-            Polynomial([_signed(rng) for _ in range(3)]),
-            Polynomial([1, _number(rng, -0.5, 1)]),
+            Polynomial([signed(rng) for _ in range(3)]),
+            Polynomial([1, uniform(rng, -0.5, 1)]),
         )
         u = start + Powers.of(shape, end).under("J", inner)
         operator = (
@@ -290,15 +292,15 @@ def sequential(rng: Random, case: Case, end: End) -> None:
             f"({Powers.of(stiffness, end)}*{end.operator('D', inner)} u)"
         )
         force = str(Powers.of(shape * stiffness, end.other).under("RL", outer))
-    case.exact["u"], reaction = u, _reaction(rng, end, inner + outer)
+    case.exact["u"], reaction = u, random_reaction(rng, end, inner + outer)
     case.conditions += [f"u({t!r}) = {u.at(t)!r}" for t in case.interval]
     case.equations.append(f"{operator} + {reaction('u')} = {force} + {reaction(str(u))}")
 
 
 def abel(rng: Random, case: Case, end: End) -> None:
-    order = _number(rng, 0.2, 1.5)
-    u = case.exact["u"] = _powers(rng, end, [0, _number(rng, 0.3, 1), _number(rng, 1, 3)])
-    factor, reaction = 10 ** rng.uniform(-1, 1.5) / end.length**order, _reaction(rng, end, 0)
+    order = uniform(rng, 0.2, 1.5)
+    u = case.exact["u"] = random_powers(rng, end, [0, uniform(rng, 0.3, 1), uniform(rng, 1, 3)])
+    factor, reaction = 10 ** rng.uniform(-1, 1.5) / end.length**order, random_reaction(rng, end, 0)
     case.equations.append(
         f"u + {reaction('u')} + {factor!r}*{end.operator('J', order)} u = "
         f"{u} + {reaction(str(u))} + {factor * u.under('J', order)}"

@@ -31,13 +31,21 @@ from ._collocation import (
 from ._errors import InputError, shortened
 from ._formula.printing import printed
 from ._formula.tree import walk
+from ._half_line import last_point, measured_on_half_line
 from ._model.lowering import lowered
 from ._model.measure import Measured, largest, largest_of, value_at
 from ._model.paper_form import as_system
 from ._model.posed import Posed
 from ._model.problem import Problem
-from ._model.solution import ConvergenceError, Solution, curves_of, error_scale, weighted
-from ._model.system import System, understood, with_parameters
+from ._model.solution import (
+    ConvergenceError,
+    Solution,
+    curves_of,
+    error_scale,
+    truncation_of,
+    weighted,
+)
+from ._model.system import System, cut_at, is_half_line, understood, with_parameters
 from ._types import Array
 
 # A solve that only tells which digits of a derivative hold need be no more accurate than this.
@@ -46,6 +54,8 @@ _ROUGH_TOL = 1e-6
 _STRAYED = 1e-3
 # So many slopes are estimated together.
 _AT_ONCE = 50
+# From one cut of a half-line to the next, a value may converge this slowly: 1/(1 - the ratio).
+_CUT_MARGIN = 10
 
 
 def checked_measures(problem: Problem | System, measures: Any) -> list[str]:
@@ -55,6 +65,11 @@ def checked_measures(problem: Problem | System, measures: Any) -> list[str]:
         raise TypeError(f"measures must be formulas such as 'u(0.5)', got {shortened(measures)}")
     texts = list(dict.fromkeys(texts))
     if texts and (formulas := formulas_among(system := as_system(problem), texts)):
+        if (
+            is_half_line(system)
+            and (last := last_point(system, formulas)) > understood(system).statement.interval[1]
+        ):
+            system = cut_at(system, 2 * last - system.interval[0])
         lowered(system, measures=formulas)
     return texts
 
@@ -73,6 +88,10 @@ def measured(
     formulas = formulas_among(system, texts)
     for text in formulas:
         _check_finite(solution, system, text)
+    for text, (value, error) in found.items():
+        if truncation_of(solution) and error > 2 * tol * max(value, 1):
+            cause = f"{text} is not reached: it is still growing at {solution.interval[1]:g}"
+            raise ConvergenceError(f"there is a solution, but {cause}.", solution)
     try:
         found |= _confirmed(solution, formulas, tol, breakpoints) if formulas else {}
     except Refusal as refusal:
@@ -91,11 +110,20 @@ def best_effort(
         return measured(solution, texts, tol, breakpoints)
     if len(texts) > 1:
         return {text: best_effort(solution, [text], tol, breakpoints)[text] for text in texts}
+    if truncation_of(solution):  # it may well be infinite
+        return {texts[0]: Measured(math.nan, math.inf)}
     return estimated(solution, texts)
 
 
 def estimated(solution: Solution, texts: Sequence[str]) -> dict[str, Measured]:
     """On the solution's own mesh: how far the values that it gives can be trusted."""
+    if cuts := truncation_of(solution):
+        before, last = (estimated(x, texts) for x in (cuts.before, cuts.last))
+        moved = {text: _CUT_MARGIN * abs(last[text].value - before[text].value) for text in texts}
+        return {
+            text: Measured(x.value, x.error + moved[text] if moved[text] >= 0 else math.inf)
+            for text, x in last.items()
+        }
     try:
         posed, guess = _extended(solution, texts)
         if guess.curve is not None:
@@ -105,7 +133,7 @@ def estimated(solution: Solution, texts: Sequence[str]) -> dict[str, Measured]:
                 assessment = Assessment(equations, state)
                 return read_off(posed, texts, state.constants, assessment.errors(_ROUGH_TOL))
         return _confirmed(solution, texts, max(_ROUGH_TOL, solution.error_estimate), ())
-    except (Refusal, InputError):
+    except (Refusal, ValueError):
         if len(texts) == 1:
             return {texts[0]: Measured(math.nan, math.inf)}
     half = len(texts) // 2
@@ -182,6 +210,15 @@ def _extended(solution: Solution, texts: Sequence[str]) -> tuple[Posed, Guess]:
 def _confirmed(
     solution: Solution, texts: Sequence[str], tol: float, breakpoints: Sequence[float]
 ) -> dict[str, Measured]:
+    if truncation_of(solution):
+        return measured_on_half_line(solution, texts, tol, breakpoints, _with_measures)
+    result = _with_measures(solution, texts, tol, breakpoints)
+    return read_off(result.assessment.equations.posed, texts, result.curve.constants, result.errors)
+
+
+def _with_measures(
+    solution: Solution, texts: Sequence[str], tol: float, breakpoints: Sequence[float]
+) -> Result:
     posed, guess = _extended(solution, texts)
     own = curves_of(solution)[solution.names[0]]
     if isinstance(own, FieldCurve):  # the jumps that were found in a Python function
@@ -190,7 +227,7 @@ def _confirmed(
     result = collocate(posed, tol, guess, breakpoints)
     if _has_strayed(solution, result):
         raise refusals.Stalled("a finer mesh leads to another solution.")
-    return read_off(posed, texts, result.curve.constants, result.errors)
+    return result
 
 
 def _has_strayed(solution: Solution, result: Result) -> bool:

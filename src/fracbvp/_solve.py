@@ -7,11 +7,12 @@ from typing import Any
 from ._audit.driver import AuditedShooting
 from ._checks import finite_number, finite_numbers, is_sequence
 from ._collocation import solve_by_collocation
+from ._half_line import solve_on_half_line
 from ._measures import checked_measures, measured
 from ._model.posed_problem import posed_form
 from ._model.problem import Problem
 from ._model.solution import Solution
-from ._model.system import System
+from ._model.system import System, is_half_line
 from ._solving import solving
 from ._types import Guess
 
@@ -45,7 +46,7 @@ def solve(
         guess: for collocation, something near the wanted solution: a number, a function of t or
             an earlier solution; for a ``System`` also a formula, or these by function name.
         breakpoints: for collocation, points around a feature of a Python function that is too
-            narrow to be found.
+            narrow to be found. On a half-line, the solution can be read as far as the last one.
         n: for shooting, the number of steps, from 4 to 2,000,000. By default it is doubled
             until ``tol`` is met.
         s0: for shooting, a guess of y'(a), or of y(a) if the left condition fixes y'(a).
@@ -71,8 +72,11 @@ def solve(
                     raise ValueError(
                         f"{name} needs method='newton' or 'halley'; collocation takes tol and guess"
                     )
-            posed = posed_form(problem)
-            solution = solve_by_collocation(problem, posed, tol or DEFAULT_TOL, guess, inner)
+            if isinstance(problem, System) and is_half_line(problem):
+                solution = solve_on_half_line(problem, tol or DEFAULT_TOL, guess, inner)
+            else:
+                posed = posed_form(problem)
+                solution = solve_by_collocation(problem, posed, tol or DEFAULT_TOL, guess, inner)
             found = measured(solution, texts, tol or DEFAULT_TOL, inner) if texts else {}
             for text, pair in found.items():
                 solution.measures[text], solution.measure_errors[text] = pair

@@ -17,11 +17,12 @@ from .._collocation import (
 )
 from .._errors import shortened
 from .._model.solution import ConvergenceError
-from .._model.system import System, parameter_named
+from .._model.system import System, is_half_line, parameter_named
 from .._solve import DEFAULT_TOL, checked_breakpoints, checked_tol
 from .._solving import solving
 from .family import Family, cause_of
 from .geometry import Metric, combined
+from .half_line import on_half_line
 from .limits import Range, checked_between, range_of
 from .locating import confirmed_at
 from .result import Branch
@@ -65,14 +66,21 @@ def branch(
     tol = DEFAULT_TOL if tol is None else checked_tol(tol)
     inner = checked_breakpoints(breakpoints, system)
 
-    with solving():
-        family = Family(system, name, tol, inner)
+    def walked(finite: System, guess: Any) -> tuple[Family, list[Walk]]:
+        family = Family(finite, name, tol, [t for t in inner if t < finite.interval[1]])
         limits = range_of(family, low, high)
         family.watch_breakpoints(limits.low.value, limits.high.value)
-        start = _start(family, limits, guess, inner)
+        start = _start(family, limits, guess, family.breakpoints)
         walks = [Walk(family, start, limits).run()]
         if not walks[0].closed:
             walks.insert(0, Walk(family, replace(start, point=start.point.turned()), limits).run())
+        return family, walks
+
+    with solving():
+        if is_half_line(system):
+            family, walks = on_half_line(system, name, walked, tol, guess, inner)
+        else:
+            family, walks = walked(system, guess)
         return Branch(family, (low, high), walks)
 
 

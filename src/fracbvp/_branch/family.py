@@ -70,6 +70,8 @@ class Family:
         self.index, self.functions = len(system.solve_for), len(self.posed.names)
         self.breakpoints, self._workspace = breakpoints, Workspace()
         self.target = min(tol / 2, _LOOSEST_TARGET)
+        # On a half-line, from a solution of the problem as cut off to one of the whole.
+        self.finished: Callable[[Solution], Solution] = lambda solution: solution
         self.moving_breakpoints = self._beside_a_pole = False
 
     def watch_breakpoints(self, low: float, high: float) -> None:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy  # it loads optimize on first use
@@ -31,6 +31,7 @@ class Fold(NamedTuple):
     metric: Metric
     level: float
     shift: float  # the error of that level
+    shorter: "tuple[Family, Any] | None" = None  # on a half-line, that on the cut before
 
 
 def confirmed_at(
@@ -116,7 +117,10 @@ def measured_at(family: Family, fold: Fold, text: str) -> Measured:
                 found.append(read_off(posed, [text], result.curve.constants, result.errors)[text])
     if len(found) < 2:
         return Measured(math.nan, math.inf)
-    return Measured(found[0].value, found[0].error + abs(found[1].value - found[0].value))
+    found += [measured_at(*fold.shorter, text)] if fold.shorter else []
+    return Measured(
+        found[0].value, found[0].error + sum(abs(x.value - found[0].value) for x in found)
+    )
 
 
 def _difference_step(family: Family, arc: Arc) -> float:

@@ -76,7 +76,7 @@ class Branch:
             raise ConvergenceError(f"{where} is too near to where the branch runs to infinity.")
         with solving():
             try:
-                return self._solutions_at(value)
+                return [*map(self._family.finished, self._solutions_at(value))]
             except Refusal as error:
                 message = f"a solution on the branch at {where} cannot be confirmed: {error}"
                 raise ConvergenceError(message) from None

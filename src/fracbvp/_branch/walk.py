@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from .._collocation import Refusal, continued
+from .._model.interval import Cut
 from .._model.solution import Solution, weighted
 from .._progress import progress_line, report
 from .._types import EPS
@@ -158,7 +159,10 @@ class Walk:
         name = solution.names[0]
         size = abs(weighted(solution[name], solution.t)[1]).max()
         self.edge = edge
-        self.end = f"The branch reaches {edge.text}, with max|{name}| = {size:.3g}."
+        is_cut = isinstance(self._family.system.interval, Cut)  # then that size may be the cut's
+        self.end = (
+            f"The branch reaches {edge.text}{f', with max|{name}| = {size:.3g}' * (not is_cut)}."
+        )
 
     def _give_up(self, cause: str) -> None:
         """Back to the last point that can be confirmed."""

@@ -16,8 +16,15 @@ from .._latex_text import escaped
 from .._measures import slopes_at
 from .._model.measure import Measured, latex_measure, parameter_of, values_at
 from .._model.paper_form import as_system
-from .._model.solution import ConvergenceError, Solution, error_scale, variable_of, weighted
-from .._model.system import System, understood
+from .._model.solution import (
+    ConvergenceError,
+    Solution,
+    error_scale,
+    shown_interval,
+    variable_of,
+    weighted,
+)
+from .._model.system import System, is_half_line, understood
 from .._progress import progress_line
 from .._solve import solve
 from .._solving import solving
@@ -40,7 +47,7 @@ def run_solve(posed: ProblemFile, options: Namespace) -> Report:
 
     t = np.array(options.at) if options.at else solution.t
     files: Files = {}
-    shown = t if options.at else np.linspace(a, b, _SUMMARY_POINTS)
+    shown = t if options.at else np.linspace(*shown_interval(solution), _SUMMARY_POINTS)
     table = _table(solution, shown) if options.latex or not options.json else {}
     if options.csv:
         columns = _columns(solution, t)
@@ -57,6 +64,7 @@ def run_solve(posed: ProblemFile, options: Namespace) -> Report:
         typed = isinstance(posed.problem, System)
         record = solution_record(solution, t) if typed else {**_columns(solution, t)}
         record |= {"method": solution.method, "error_estimate": solution.error_estimate}
+        record |= {"interval": solution.interval} if is_half_line(posed.problem) else {}
         record |= {"notes": list(solution.notes)} if solution.notes else {}
         if solution.measures:
             record |= {"measures": solution.measures, "measure_errors": solution.measure_errors}
@@ -90,6 +98,7 @@ def solution_record(solution: Solution, t: Array) -> dict[str, Any]:
 
 def _solved(posed: ProblemFile, options: Namespace) -> Solution:
     shooting, s0 = options.method != "collocation", options.s0
+    farthest = [max(options.at)] if options.at and is_half_line(posed.problem) else []
     with progress_line() as progress:
         progress(f"solving by {options.method}")
         if shooting and s0 is None:
@@ -99,7 +108,7 @@ def _solved(posed: ProblemFile, options: Namespace) -> Solution:
             method=options.method,
             tol=options.tol,
             guess=None if shooting else posed.guess,
-            breakpoints=posed.breakpoints,
+            breakpoints=[*posed.breakpoints, *farthest],
             n=options.n,
             s0=s0,
             measures=[*posed.measures, *options.measure],

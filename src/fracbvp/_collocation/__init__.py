@@ -13,7 +13,14 @@ from .accuracy.acceptance import RESPONSE_GOAL, Assessment
 from .accuracy.bound import Bound
 from .accuracy.refusals import Refusal
 from .accuracy.splitting import coarsened
-from .answer import as_solution, last_iterate, solution_of, solve_by_collocation, understood_guess
+from .answer import (
+    as_error,
+    as_solution,
+    last_iterate,
+    solution_of,
+    solve_by_collocation,
+    understood_guess,
+)
 from .discrete.gauss import POINTS, lagrange
 from .discrete.mesh import Mesh, Points
 from .discrete.piecewise import Piecewise
@@ -25,6 +32,7 @@ from .newton.units import sizes_of
 from .search.continuation import TooLong, continued
 from .search.driver import collocate, first_mesh
 from .search.limits import Budget, is_initial_value_problem, within_memory
+from .search.longer import lengthened
 from .search.nearby import from_nearby, leads_back
 from .search.refinement import LOOSEST_GOAL, Candidate, Collocation, Demands, Result, refined
 from .search.starts import Guess, carried_over, start_from
@@ -52,6 +60,7 @@ __all__ = [
     "State",
     "TooLong",
     "Workspace",
+    "as_error",
     "as_solution",
     "at_nodes",
     "carried_over",
@@ -64,6 +73,7 @@ __all__ = [
     "lagrange",
     "last_iterate",
     "leads_back",
+    "lengthened",
     "newton_iteration",
     "refined",
     "refusals",

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._checks import check_function, finite_number
 from .._errors import located, unknown
-from .._formula.algebra import build
+from .._formula.algebra import build, substituted
 from .._formula.functions import LAPLACIAN
 from .._formula.printing import printed
 from .._formula.tree import literal, symbol
@@ -18,8 +18,8 @@ from .._model.posed import Posed
 from .._model.problem import Problem
 from .._model.solution import ConvergenceError, Solution, curves_of, keep_sizes, variable_of
 from .._model.system import System, function_of_t, numeric_parameters
-from .._operators import Caputo
-from .._types import Array
+from .._operators import Caputo, Roughness
+from .._types import EPS, Array
 from .accuracy.refusals import Refusal
 from .discrete.piecewise import Piecewise
 from .discrete.reading import FieldCurve
@@ -47,6 +47,12 @@ def as_error(problem: Problem | System, posed: Posed, refusal: Refusal) -> Conve
                 f" The conditions let {name} be unbounded at {variable_of(problem)} = {end:g}, "
                 f"where a nonlinear term may not be integrable; {name}({end:g}) = 0 rules that out."
             )
+    for sample in posed.layout(np.array(posed.constants)).samples:
+        if isinstance(sample.operator, Roughness) and refusal.curve and not refusal.estimate < 1:
+            end = -int((sample.point == posed.interval[1]) != refusal.curve.mesh.backward)
+            if refusal.curve.mesh.widths[end] < EPS:
+                where = f"{variable_of(problem)} = {sample.point:g}"
+                message += f" There may be no solution that is bounded at {where}."
     return ConvergenceError(message, last_iterate(problem, posed, refusal))
 
 
@@ -92,6 +98,9 @@ def _notes(posed: Posed, curve: Piecewise, variable: str) -> Iterator[str]:
         end, order = posed.interval[leading.right], len(leading.null_space) - 1
         if leading.weight:
             (a, b), t = posed.interval, symbol(variable)
+            if posed.clock:
+                t = posed.clock.tree
+                a, b = (substituted([t], {variable: literal(x)})[0].value for x in (a, b))
             x = build("-", literal(b), t) if leading.right else build("-", t, literal(a))
             weight = build("^", build("/", x, literal(b - a)), literal(round(leading.weight, 12)))
             yield (
@@ -155,11 +164,12 @@ def _from_solution(
                 constants = moved
     curves = [curves_of(part)[part.names[0]] for part in shared.values()]
     first = curves[0]
-    (a, b), (start, end) = posed.interval, solution.problem.interval
+    (a, b), (start, end) = posed.interval, solution.interval
     # An iterate of the same shape is taken over whole, with its mesh.
     if (
         isinstance(first, FieldCurve)
         and (start, end) == (a, b)
+        and first.whole.mesh.clock == posed.clock
         and [getattr(curve, "field", None) for curve in curves] == list(range(len(posed.names)))
         and np.isfinite(first.whole.v).all()
         and np.isrealobj(first.whole.v)

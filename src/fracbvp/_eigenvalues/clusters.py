@@ -41,9 +41,18 @@ def groups(values: Array, blurs: Array) -> list[Indices]:
 
 
 def wanted_clusters(
-    values: Array, blurs: Array, vectors: Array, near: complex, count: int, widest_gap: float
+    values: Array,
+    blurs: Array,
+    vectors: Array,
+    near: complex,
+    count: int,
+    widest_gap: float,
+    real: bool,
 ) -> list[Cluster]:
-    """The nearest first, and one of two conjugate ones. Only the first values have vectors."""
+    """The nearest first, and of a ``real`` pencil one of two conjugate ones.
+
+    Only the first values have vectors.
+    """
     found = len(vectors)
     own, distances = values[:found], abs(values[:found] - near)
     radius = wanted_radius(own, blurs, near, count)
@@ -56,12 +65,12 @@ def wanted_clusters(
             break
         if any(known.mirrored and abs(known.centre - mirror) <= 2 * blur for known in clusters):
             continue
-        if abs(centre.imag) <= blur:
+        if real and abs(centre.imag) <= blur:
             centre, basis = centre.real, _real_basis(basis)
-        else:
+        elif real:
             others = np.append(others, mirror)
         gap = float(abs(others - centre).min(initial=abs(centre) + widest_gap))
-        mirrored = bool(centre.imag) and abs(mirror - near) <= radius
+        mirrored = real and bool(centre.imag) and abs(mirror - near) <= radius
         clusters.append(Cluster(centre, basis, gap, mirrored))
     return clusters
 

@@ -1,6 +1,8 @@
 """``eigenvalues``: it checks the arguments, and turns the outcome into modes or an error."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
 from numbers import Complex, Integral
 from typing import Any
 
@@ -19,11 +21,14 @@ from .._collocation import (
     within_memory,
 )
 from .._errors import InputError, shortened
+from .._formula.algebra import build, substituted
+from .._formula.program import Program
+from .._formula.tree import IMAGINARY, literal, symbol
 from .._model.linearity import check_eigenproblem
 from .._model.lowering import lowered
 from .._model.posed import Posed
 from .._model.solution import ConvergenceError
-from .._model.system import System, numeric_parameters, parameter_named
+from .._model.system import System, is_half_line, parameter_named, understood
 from .._solve import DEFAULT_TOL, MAX_TOL, checked_breakpoints, checked_tol
 from .._solving import solving
 from .._types import Array
@@ -31,6 +36,7 @@ from .clusters import groups
 from .failures import shortfall, too_far_out
 from .frozen import Frozen
 from .functions import standard_basis
+from .half_line import on_half_line
 from .modes import Modes
 from .pencil import Pencil
 from .polishing import Mode
@@ -57,7 +63,8 @@ def eigenvalues(
     """The values of a parameter at which a linear, homogeneous system has a solution other than 0.
 
     Args:
-        system: the parameter must enter linearly, in its equations or its conditions.
+        system: the parameter must enter as a polynomial, in its equations or its conditions. They
+            may be complex, with ``i``.
         name: the parameter's. Its value in the system is ignored.
         count: how many, from 1 to 200. A double value counts twice. Fewer come back only if there
             are no more, as when the parameter stands in the conditions alone.
@@ -82,22 +89,39 @@ def eigenvalues(
     name = parameter_named(system, name)
 
     with solving():
-        base = lowered(system, [name])
-        try:
-            with within_memory():
-                outcome, space = _searched(base, near, count, tol, inner)
-        except Refusal as failure:
-            raise ConvergenceError(f"the search for eigenvalues failed: {failure}") from None
-        if not outcome.meets(tol):
-            values, errors = _settled(outcome.modes)
-            message = shortfall(name, values.tolist(), errors.tolist(), count, tol, outcome.cause)
-            raise ConvergenceError(message)
-        if not outcome.modes:
-            raise InputError(
-                f"the system has no eigenvalue {name} (or, from a singular point, no isolated "
-                "one), as when all the conditions are initial values"
-            )
-        return _as_modes(system, base, outcome, space)
+        search = partial(_found, name=name, near=near, count=count, breakpoints=inner)
+        return (
+            on_half_line(system, search, tol, inner)
+            if is_half_line(system)
+            else search(system, tol)[0]
+        )
+
+
+def _found(
+    system: System, tol: float, name: str, near: complex, count: int, breakpoints: Sequence[float]
+) -> tuple[Modes, list[Mode]]:
+    inner = [t for t in breakpoints if t < system.interval[1]]
+    base = lowered(system, [name], pencil=True)
+    if not base.is_linear_without(0):
+        raise InputError(
+            f"eigenvalues needs {name} outside any kernel, as a factor of the integral, and no "
+            "coefficient that is itself an integral: work such a coefficient out"
+        )
+    try:
+        with within_memory():
+            outcome, space = _searched(base, near, count, tol, inner)
+    except Refusal as failure:
+        raise ConvergenceError(f"the search for eigenvalues failed: {failure}") from None
+    if not outcome.meets(tol):
+        values, errors = _settled(outcome.modes)
+        message = shortfall(name, values.tolist(), errors.tolist(), count, tol, outcome.cause)
+        raise ConvergenceError(message)
+    if not outcome.modes:
+        raise InputError(
+            f"the system has no eigenvalue {name} (or, from a singular point, no isolated "
+            "one), as when all the conditions are initial values"
+        )
+    return _as_modes(system, base, outcome, space), outcome.modes
 
 
 def _searched(
@@ -106,7 +130,8 @@ def _searched(
     """The core's refinement, led by the eigenfunctions."""
     posed, workspace = Frozen(base), Workspace()
     mesh = first_mesh(posed, np.array(posed.constants), breakpoints).broadened(count // 2)
-    layout, shift, work = posed.layout(np.array(posed.constants)), near, 0
+    layout, work = posed.layout(np.array(posed.constants)), 0
+    shift = near = complex(near) if base.is_complex else near
     cost = POINTS * len(layout.leading) * (1 if layout.is_local else _MEMORY_COST)
 
     def solve_on(mesh: Mesh) -> Survey:
@@ -168,7 +193,7 @@ def _as_modes(system: System, base: Posed, outcome: Outcome, space: Space) -> Mo
     functions = {}
     for members in groups(values, np.zeros(len(values))):
         value, vectors = values[members[0]].item(), np.array([modes[k].x for k in members])
-        basis = standard_basis(space, vectors, real=not value.imag)
+        basis = standard_basis(space, vectors, real=not (value.imag or base.is_complex))
         estimate = max(modes[k].function_error(np.array([x.value for x in modes])) for k in members)
         for k, x in zip(members, basis, strict=True):
             functions[k] = as_solution(system, Frozen(base), space.unpack(x), [], estimate)
@@ -179,16 +204,11 @@ def _as_modes(system: System, base: Posed, outcome: Outcome, space: Space) -> Mo
 
 
 def _parameters_at(system: System, name: str, value: complex) -> dict[str, Any]:
-    """Those that depend on the eigenvalue do so linearly, or are not used."""
-
-    def at(real: float) -> dict[str, float]:
-        return numeric_parameters(system, {name: real})
-
-    try:
-        found: dict[str, Any] = at(value.real)
-        for other, moved in at(value.real + value.imag).items():
-            if moved != found[other]:
-                found[other] += 1j * (moved - found[other])
-    except ValueError:
-        found = {}
-    return found | {name: value if value.imag else value.real}
+    """Those that depend on the eigenvalue follow it, unless they have no value there."""
+    trees = understood(system).statement.parameters.in_terms_of({name: symbol(name)})
+    own, found = value if value.imag else value.real, {}
+    for other, tree in trees.items():
+        with suppress(TypeError):  # a function that takes only real numbers
+            parts = build("+", literal(own.real), build("*", symbol(IMAGINARY), literal(own.imag)))
+            found[other] = Program(substituted([tree], {name: parts}), []).rows([])[0].item()
+    return {other: x for other, x in found.items() if np.isfinite(x)} | {name: own}

@@ -18,7 +18,7 @@ _Rows = Callable[[Array, Array], Array]
 
 
 class Frozen(Held):
-    """The base is real, but linear, so it can take complex numbers part by part.
+    """The base takes real numbers, but is linear, so it can take complex numbers part by part.
 
     If ``forced``, B times a smooth wave is added, so that there is a solution to look at.
     """
@@ -68,7 +68,9 @@ class Frozen(Held):
     def b_of_equations(self, times: Times) -> Array:
         """B's coefficients, shaped like the partials."""
         shape = len(self.layout(self._ones).terms), len(times.t)
-        found = np.zeros((len(self.pattern.columns), shape[1]))
+        found = np.zeros(
+            (len(self.pattern.columns), shape[1]), dtype=complex if self.is_complex else float
+        )
         for column, b in enumerate(
             self._coefficients(partial(self._b_in_equations, times), np.zeros(shape))
         ):
@@ -78,7 +80,8 @@ class Frozen(Held):
 
     def b_of_conditions(self) -> Array:
         samples = self.layout(self._ones).samples
-        return np.transpose([*self._coefficients(self._b_in_conditions, np.zeros(len(samples)))])
+        columns = [*self._coefficients(self._b_in_conditions, np.zeros(len(samples)))]
+        return np.transpose(columns) if columns else np.zeros((0, 0))
 
     def _b_in_equations(self, times: Times, terms: Array, constants: Array) -> Array:
         partials = self.base.equation_partials(times, terms, np.append(0, constants))

@@ -39,7 +39,7 @@ def standard_basis(space: Space, vectors: Array, real: bool) -> list[Array]:
 
 def _weighted(space: Space, vectors: Array) -> Array:
     """The user's functions at the nodes, so that squares sum to integrals."""
-    return at_nodes(space.terms(vectors, space.layout.functions)) * np.sqrt(space.mesh.weights)
+    return at_nodes(space.terms(vectors, space.layout.functions)) * np.sqrt(space.mesh.weights_in_t)
 
 
 def _at_first_rise(space: Space, vectors: Array) -> Array:
@@ -47,9 +47,12 @@ def _at_first_rise(space: Space, vectors: Array) -> Array:
     squares = (abs(_weighted(space, vectors)) ** 2).sum(axis=0)
     means = squares.sum(axis=1)
     field = int((means >= _MINOR**2 * means.max()).argmax())
-    level, curves = means[field] / 4 / space.mesh.widths.sum(), [space.unpack(x) for x in vectors]
+    level, curves = (
+        means[field] / 4 / space.mesh.weights_in_t.sum(),
+        [space.unpack(x) for x in vectors],
+    )
     mesh, way = space.mesh, -1 if space.mesh.backward else 1
-    node = int((squares[field] >= level * mesh.weights)[::way].argmax())
+    node = int((squares[field] >= level * mesh.weights_in_t)[::way].argmax())
 
     def values(x: float) -> Array:
         point = mesh.edges[::way][:1] + 1j * way * x

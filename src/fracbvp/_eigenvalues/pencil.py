@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._collocation import POINTS, Equations, Mesh, Workspace, at_nodes, is_initial_value_problem
+from .._collocation import POINTS, Equations, Mesh, Workspace, is_initial_value_problem
 from .._model.posed import Posed
 from .._types import Array, Indices
 from .frozen import Frozen
@@ -23,6 +23,9 @@ class Pencil:
         self._base, posed = base, Frozen(base)
         self._equations = Equations(posed, mesh, workspace, np.array(posed.constants))
         self.space = space = self._equations.space
+        self.is_real = not base.is_complex
+        zeros = np.zeros(space.size, dtype=float if self.is_real else complex)
+        self._jacobian = self._equations.jacobian(self._equations.state(zeros))
         (of_terms, of_samples), pattern = self._equations.factors(space), posed.pattern
         factors = np.append(of_terms, np.ones(space.constants))[pattern.columns, None]
         self._inside = np.nan_to_num(posed.b_of_equations(self._equations.times)) * factors
@@ -35,8 +38,11 @@ class Pencil:
         )
         self._rows = strengths.nonzero()[0]  # those in which lam stands
         self._strengths = strengths[self._rows]
+        functions = len(base.names + base.auxiliary)  # the other fields follow from these
         lower_order = (
-            not self._conditions.any() and min(self._read, default=space.fields) >= space.fields
+            not self._conditions.any()
+            and min(self._read, default=functions) >= functions
+            and all(x.is_integral for x in space.layout.couplings)
         )
         self.has_none = not len(self._rows) or (
             lower_order and is_initial_value_problem(posed, space.layout)
@@ -55,9 +61,8 @@ class Pencil:
         )
         read = dict(enumerate(constants.T[:, :, None], start=len(space.layout.terms)))
         if self._read:
-            read |= zip(
-                self._read, at_nodes(space.terms(x, self._read)).swapaxes(0, 1), strict=True
-            )
+            terms = self._jacobian.terms(x, self._read)
+            read |= zip(self._read, terms.swapaxes(0, 1), strict=True)
         inside = np.zeros((len(x), space.nodes, space.fields), dtype=x.dtype)
         for entry in self._entries:
             inside[:, :, pattern.equations[entry]] += (
@@ -97,7 +102,7 @@ class Pencil:
 
     def unit(self) -> float:
         """The lam at which B weighs as much as A. It follows the user's units."""
-        jacobian = self._equations.jacobian(self._equations.state(np.zeros(self.space.size)))
+        jacobian = self._jacobian
         inside = jacobian.pattern.summed(abs(jacobian.values))
         conditions = abs(jacobian.conditions).sum(axis=1)
         ratios = np.append(inside.T, conditions)[self._rows] / self._strengths

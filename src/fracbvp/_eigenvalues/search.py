@@ -115,7 +115,9 @@ class Search:
         for _ in range(_MAX_REWEIGHTINGS):
             if ritz.blur <= _SHARP or self._pencil.finite or not ritz.converged:
                 break
-            squares = _squares(self._operator(ritz.vectors.real))
+            squares = _squares(
+                self._operator(ritz.vectors.real if self._pencil.is_real else ritz.vectors)
+            )
             sizes = np.sqrt(np.bincount(panels, squares)[panels] / lengths)
             if sizes.min() > _UNEVEN * sizes.max():
                 break
@@ -140,7 +142,7 @@ class Search:
         return -self._pencil.times_b(self._solved(parts)) * self.weights
 
     def _solved(self, parts: Array) -> Array:
-        if np.iscomplexobj(parts) and not self.shift.imag:
+        if np.iscomplexobj(parts) and not self.shift.imag and self._pencil.is_real:
             return self._solved(parts.real) + 1j * self._solved(parts.imag)
         solve, sides = self.forced.linearisation.solve, self._pencil.spread(parts / self.weights)
         found = solve(sides)
@@ -158,7 +160,9 @@ class Search:
         neighbours = slice(2 * len(ritz.vectors) + block)
         values, blurs = self._as_eigenvalues(ritz.values[neighbours], ritz.blurs[neighbours])
         vectors, widest_gap = self._solved(ritz.vectors), _WIDEST_GAP * self._unit
-        return wanted_clusters(values, blurs, vectors, self._near, self._count, widest_gap)
+        return wanted_clusters(
+            values, blurs, vectors, self._near, self._count, widest_gap, self._pencil.is_real
+        )
 
     def _as_eigenvalues(self, inverses: Array, blurs: Array) -> tuple[Array, Array]:
         """Without those at infinity, which a B of low rank has."""

@@ -12,10 +12,10 @@ from .._formula.printing import printed
 from .._formula.tree import Node, symbol, walk
 from .._model.parameters import Parameters
 from .._model.system import System, understood
-from .entries import interval_in
+from .entries import check_formula, interval_in
 
 REQUIRED: tuple[str, ...] = ("equations", "conditions")
-KEYS: tuple[str, ...] = (*REQUIRED, "solve_for", "variable")
+KEYS: tuple[str, ...] = (*REQUIRED, "solve_for", "variable", "psi", "history")
 
 
 def system_in(
@@ -28,6 +28,10 @@ def system_in(
     if isinstance(content.get("solve_for"), dict):
         raise InputError("solve_for: expected names, as in [k]. Their guesses belong in parameters")
     names = texts_in("solve_for", content.get("solve_for") or [])
+    history = content.get("history", "")
+    check_formula("psi", content.get("psi", ""))
+    for name, text in history.items() if isinstance(history, dict) else [("", history)]:
+        check_formula(f"history.{name}".rstrip("."), text)
     interval: Any = interval_in(content)
     system = System(
         texts_in("equations", content["equations"]),
@@ -40,6 +44,8 @@ def system_in(
             for name in text.split(",")
         ],
         variable,
+        content.get("psi"),
+        content.get("history"),
     )
     return _with_orders(system, orders) if orders else system
 
@@ -111,5 +117,5 @@ def _is_paper_order(system: System) -> bool:
     statement = understood(system).statement
     first = statement.equations[0]
     orders = {first.order(node) for node in walk([first.tree]) if node.op == "D"} - {0}
-    plain = all(node.op != "derivative" for node in walk([first.tree]))
+    plain = all(node.op not in ("derivative", "kernel", "deviated") for node in walk([first.tree]))
     return plain and len(statement.equations) == 1 and len(orders) <= 2

@@ -1,7 +1,7 @@
 """Building trees with their constant parts worked out, and reading their structure."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -85,6 +85,8 @@ def degrees(root: Node, is_unknown: Callable[[Node], bool]) -> Degrees:
             return Degrees(1, 1)
         if node.op == "*":
             return Degrees(parts[0].lowest + parts[1].lowest, parts[0].highest + parts[1].highest)
+        if node.op == "^" and parts[0].highest and _is_count(node.args[1]):
+            return Degrees(*(degree * node.args[1].value for degree in parts[0]))
         linear = _LINEAR_IN.get(node.op, ())
         if any(part.highest for index, part in enumerate(parts) if index not in linear):
             return _NOT_POLYNOMIAL
@@ -97,7 +99,7 @@ def degrees(root: Node, is_unknown: Callable[[Node], bool]) -> Degrees:
 
 # op: the operands in which it is linear
 _LINEAR_IN = {"+": (0, 1), "-": (0, 1), "where": (1, 2), "J": (1,), "derivative": (1,)}
-_LINEAR_IN |= dict.fromkeys(("neg", "/", "integral", "at"), (0,))
+_LINEAR_IN |= dict.fromkeys(("neg", "/", "integral", "kernel", "at", "deviated", "bounded"), (0,))
 
 
 def summands(root: Node) -> list[Node]:
@@ -131,8 +133,18 @@ def divisors(node: Node) -> list[Node]:
     return [build("cos", *node.args)] if node.op == "tan" else []
 
 
+def _is_count(node: Node) -> bool:
+    return node.op == "number" and node.value > 0 and node.value.is_integer()
+
+
 def _is_negative(node: Node) -> bool:
     return node.op == "number" and node.value < 0
+
+
+def is_affine(root: Node, names: Container[Any]) -> bool:
+    """In these names, with coefficients that may hold any others."""
+    polynomial = degrees(root, lambda node: node.op == "name" and node.value in names).highest <= 1
+    return polynomial and not any(node.op in ("where", *NONLOCAL) for node in walk([root]))
 
 
 class Line(NamedTuple):

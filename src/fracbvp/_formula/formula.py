@@ -3,15 +3,15 @@
 import math
 import re
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from .._errors import InputError, unknown
 from .._types import Function
 from .algebra import computed, substituted
 from .functions import ARGUMENTS, CONSTANTS, MITTAG_LEFFLER, NONLOCAL, SHORT_FOR, function_named
-from .parser import COMPLEX, LIKE_AN_ORDER, NOTATION, parse
+from .parser import LIKE_AN_ORDER, NOTATION, parse
 from .program import Program
-from .tree import Node, folded, literal, walk
+from .tree import DUMMY, IMAGINARY, Far, Node, folded, is_dummy, literal, names_in, symbol, walk
 from .typography import has_superscript, name_among, plain_name
 
 _NOT_DIFFERENTIATED = (
@@ -27,10 +27,65 @@ class Scope:
     numbers: Collection[str] = ()
     functions: Mapping[str, Function] = field(default_factory=dict)  # the user's, in Python
     unknowns: Sequence[str] | None = None  # None where there is no calculus
+    far: Far | None = None  # on a half-line
+    dummies: Mapping[str, str] = field(default_factory=dict)  # each as typed, and as it is known
 
     def resolved(self, tree: Node) -> Node:
         """Each name as the scope spells it, with an unknown function as its derivative 0."""
-        return folded([tree], self._resolved)[tree]
+        results: dict[Node, Node] = {}
+        for node in walk([tree], self._has_dummy):
+            if self._has_dummy(node):
+                results[node] = self._kernel(node)
+            else:
+                results[node] = self._resolved(node, [results[x] for x in node.args])
+        return results[tree]
+
+    def _has_dummy(self, node: Node) -> bool:
+        calculus = self.unknowns is not None and "integral" not in (*self.functions, *self.unknowns)
+        return calculus and dummy_of(node) is not None
+
+    def _kernel(self, node: Node) -> Node:
+        typed, dummy, *limits = node.args
+        if dummy.op != "name" or len(limits) not in (0, 2):
+            raise node.error(
+                "expected integral(u^2), or a variable after the integrand, as in "
+                "integral(t*s*u(s), s) and integral(t*s*u(s), s, 0, t)"
+            )
+        if name_among(dummy.value, [*self.functions, *(self.unknowns or ())]):
+            raise dummy.error(f"{dummy.value} is a function: integrate over another name")
+        own = dummy.value + DUMMY * (
+            1 + max((x.count(DUMMY) for x in self.dummies.values()), default=0)
+        )
+        integrand = replace(self, dummies={**self.dummies, dummy.value: own}).resolved(typed)
+        stands_for_variable = name_among(dummy.value, self.variables)
+        parts: dict[Node, Node] = {}
+        for part in walk([integrand], lambda x: x.op in NONLOCAL):
+            if part.op in ("D", "derivative", "J") and part.place and part.place.typed[-1] != ")":
+                if not stands_for_variable:
+                    text = part.place.typed
+                    raise part.error(
+                        f"in this integral a function needs its point: write {text}({dummy.value}) "
+                        f"or {text}({self.variables[0]})"
+                    )
+                parts[part] = Node("deviated", (part, symbol(own)), None, part.place)
+            elif part.op in NONLOCAL:
+                parts[part] = part
+            else:
+                parts[part] = replace(part, args=tuple(parts[x] for x in part.args))
+        ends = [self._known_point(self.resolved(limit), "a limit") for limit in limits]
+        return Node("kernel", (parts[integrand], *ends), own, node.place)
+
+    def _known_point(self, point: Node, what: str) -> Node:
+        if any(node.op in NONLOCAL for node in walk([point])):
+            raise point.error(
+                f"{what} that depends on the solution is not supported: expected a formula in the "
+                "variable and the parameters"
+                + ". For a product, write a * before the bracket"
+                * (what != "a limit")
+            )
+        if IMAGINARY in names_in(point):
+            raise point.error("expected a real point")
+        return point
 
     def _resolved(self, node: Node, args: list[Node]) -> Node:
         if node.op in ("name", "apply"):
@@ -48,12 +103,24 @@ class Scope:
             raise node.error(f"a derivative or an integral is not allowed here{hint}")
         if node.op == "at":
             return self._sampled(node, *args)
-        if node.op in ("D", "derivative", "J") and self._varies(args[0]):
-            raise args[0].error("expected a fixed order: a number, or a formula in the parameters")
+        if node.op in ("D", "derivative", "J"):
+            for order in filter(self._varies, args[::2]):
+                raise order.error(
+                    "expected a fixed order: a number, or a formula in the parameters"
+                )
+            self._check_no_dummy(node, args[1:2])
         if node.op == "derivative" and node.value == "D" and is_function(args[1]):
             return Node("D", (args[0],), args[1].value, node.place)
         value = self._differentiated(node) if node.op == "D" else node.value
         return Node(node.op, tuple(args), value, node.place)
+
+    def _check_no_dummy(self, node: Node, operands: Sequence[Node]) -> None:
+        for typed, name in self.dummies.items():
+            if name in names_in(*operands):
+                raise node.error(
+                    f"an operator cannot act on a formula in {typed}. Give that formula a name and "
+                    f"an equation of its own, and put the point last, as in D^0.5 w({typed})"
+                )
 
     def _check_superscript(self, node: Node) -> None:
         """Names lose their raised letters' height, but k to the n is not the parameter kn."""
@@ -83,9 +150,15 @@ class Scope:
         return name_among(name, known)
 
     def _named(self, node: Node) -> Node:
+        if dummy := name_among(node.value, self.dummies):
+            return Node("name", (), self.dummies[dummy], node.place)
         name = self._meant(node.value)
         if node.value in CONSTANTS and name != node.value:
             return Node("number", (), CONSTANTS[node.value], node.place)
+        if name is None and node.value == "inf" and self.far is not None:
+            return Node("number", (), self.far, node.place)
+        if name is None and node.value == "i" and self.unknowns is not None:
+            return Node("name", (), IMAGINARY, node.place)
         if name in (self.unknowns or ()):
             return Node("D", (literal(0),), name, node.place)
         if name in self.functions or (name is None and function_named(node.value)):
@@ -97,6 +170,8 @@ class Scope:
         return Node("name", (), name, node.place)
 
     def _advice(self, name: str) -> str:
+        if self.unknowns is None and name == "i":
+            return " The imaginary unit may stand only in the equations and the conditions."
         if self.unknowns is None:
             return " Expected a constant here." if name in ("t", "x") and not self.variables else ""
         if re.fullmatch(r"([DJ]|RL|Riesz)(_.*|[^\x00-\x7f].*)?|d.|Delta|\u0394", name):
@@ -104,13 +179,13 @@ class Scope:
         if name.lower() in ("ii", "iii", "iv", "vi"):
             return " A derivative of higher order is written as in D^4 u."
         if name.lower() in ("inf", "infty", "infinity"):
-            return " The interval must be finite: take a large number."
-        if name in ("i", "j"):
-            return f" Give a number's value in parameters. {COMPLEX}."
+            return " Infinity is written inf, and needs an interval such as (0, inf)."
+        if name == "j":
+            return " Give a number's value in parameters. The imaginary unit is i."
         if name in ("s", "tau", "τ"):
             return (
-                f" If it is the independent variable, set variable to {name!r}. An integrand has "
-                "no variable of its own: write a kernel as a product, such as t*integral(t*u)."
+                f" If it is the independent variable, set variable to {name!r}. A variable of "
+                f"integration follows the integrand, as in integral(t*{name}*u({name}), {name})."
             )
         if name in ("t", "x", "r", "z"):
             return f" If it is the independent variable, set variable to {name!r}."
@@ -139,9 +214,11 @@ class Scope:
             _check_count(node, (1,))
             return self._sampled(node, Node("D", (literal(0),), name, node.place), args[0])
         if node.value == "integral" and self.unknowns is not None:
-            if len(args) != 1:
-                raise node.error("integral takes the integrand alone, and spans the whole interval")
+            _check_count(node, (1, 2, 4))
+            self._check_no_dummy(node, args)
             return Node("integral", tuple(args), None, node.place)
+        if node.value == "bounded" and name is None:
+            raise node.error("bounded(...) is a whole condition, with no '='")
         if builtin is None and (name or node.value in CONSTANTS):
             name = node.value
             raise node.error(f"{name} is not a function: write {name} alone, or {name}*(...)")
@@ -171,18 +248,28 @@ class Scope:
     def _sampled(self, node: Node, operand: Node, point: Node) -> Node:
         if point.op == "name" and point.value in self.variables and operand.op in NONLOCAL:
             return Node(operand.op, operand.args, operand.value, node.place)
-        if self._varies(point):
-            raise point.error(
-                "expected a fixed point or the variable alone: delays are not supported. For a "
-                "product, write a * before the bracket"
-            )
-        return Node("at", (operand, point), None, node.place)
+        self._check_no_dummy(node, [operand])
+        if not self._varies(self._known_point(point, "a delay or an argument")):
+            return Node("at", (operand, point), None, node.place)
+        if operand.op not in NONLOCAL:
+            raise node.error("a * is missing, or else write each function with its own point")
+        return Node("deviated", (operand, point), None, node.place)
 
     def _varies(self, tree: Node) -> bool:
         return any(
-            node.op in NONLOCAL or (node.op == "name" and node.value in self.variables)
+            node.op in NONLOCAL
+            or (
+                node.op == "name"
+                and (node.value in (*self.variables, IMAGINARY) or is_dummy(node.value))
+            )
             for node in walk([tree])
         )
+
+
+def dummy_of(node: Node) -> Node | None:
+    """Before names are resolved: what stands for an integral's own variable."""
+    has_one = node.op == "apply" and node.value == "integral" and len(node.args) > 1
+    return node.args[1] if has_one else None
 
 
 def is_function(node: Node) -> bool:

@@ -78,8 +78,10 @@ _OPERATIONS: dict[str, Function] = _OF_ONE | {
     "hypot": np.hypot,  # not in the language
 }
 # These act on whole functions, so they are never worked out from their operands' values.
-NONLOCAL = ("D", "derivative", "J", "integral", "at")
-LAPLACIAN = "(-Delta)"
+NONLOCAL = ("D", "derivative", "J", "integral", "kernel", "at", "deviated", "bounded")
+LAPLACIAN, HILFER = "(-Delta)", "Hilfer"
+# With a clock psi, a typed D is no prime even at a whole order.
+D_PSI = "D_psi"
 # As each is typed: what it is, in words.
 OPERATORS = {
     "D": "Caputo, from the left",
@@ -90,6 +92,7 @@ OPERATORS = {
     "J_right": "Riemann-Liouville integral, from the right",
     LAPLACIAN: "integral (not spectral) fractional Laplacian, from both sides",
     "Riesz": "Riesz, from both sides",
+    HILFER: "Hilfer, from the left",
 }
 
 

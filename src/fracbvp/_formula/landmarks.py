@@ -48,7 +48,7 @@ def landmarks(roots: Sequence[Node], variable: Any, interval: tuple[float, float
         if _all_calm(asked, variable, interval):
             return []
         scanner = _Scanner([part for _, part in asked], variable, interval)
-        points = _distinct(np.concatenate([find(scanner, part) for find, part in asked]), interval)
+        points = distinct(np.concatenate([find(scanner, part) for find, part in asked]), interval)
     if len(points) > MAX_POINTS:
         raise InputError(
             f"the equations jump, kink or peak at more than {MAX_POINTS:,} points of the "
@@ -60,6 +60,43 @@ def landmarks(roots: Sequence[Node], variable: Any, interval: tuple[float, float
 def may_have_landmarks(roots: Sequence[Node]) -> set[Any]:
     """The names that stand in a part that can jump, kink, blow up or be steep."""
     return set(names_in(*(part for node in walk(roots) for _, part in _questions(node))))
+
+
+def switching_parts(roots: Sequence[Node]) -> dict[Node, bool]:
+    """Those near whose zeros a feature may be too narrow to see; and whether that is a jump."""
+    kinds = {_Scanner.crossings: True, _Scanner.peaks: False, _Scanner.fronts: False}
+    questions = (question for node in walk(roots) for question in _questions(node))
+    return {part: kinds[find] for find, part in questions if find in kinds}
+
+
+class Graph:
+    """A formula in one variable, cut into pieces on which it is monotonic.
+
+    Attributes:
+        grid, values: at the ends of those pieces.
+    """
+
+    def __init__(self, root: Node, variable: Any, interval: tuple[float, float]) -> None:
+        self._line, self._interval = lines([root], variable)[root], interval
+        self._program = Program([root], [variable])
+        with np.errstate(all="ignore"):
+            if self._line:
+                self.grid = np.array(interval, dtype=float)
+                self.values = self._program(self.grid)
+            else:
+                self.grid, self.values = _Scanner([root], variable, interval)._scan(root)[:2]
+
+    def where_it_is(self, levels: Array) -> Array:
+        """The points at which it passes any of them. Its least and greatest values it only touches."""
+        slack = 4 * EPS * abs(levels)
+        levels = levels[
+            (np.nanmin(self.values) < levels - slack) & (levels + slack < np.nanmax(self.values))
+        ]
+        level, piece = np.diff(self.values > levels[:, None]).nonzero()
+        if self._line:
+            return np.asarray((levels[level] - self._line.intercept) / self._line.slope)
+        with np.errstate(all="ignore"):
+            return _bisected(self._program, self.grid[piece], self.grid[piece + 1], levels[level])
 
 
 def _all_calm(asked: Sequence[_Question], variable: Any, interval: tuple[float, float]) -> bool:
@@ -283,7 +320,7 @@ def _bisected(function: Program, low: Array, high: Array, levels: Array) -> Arra
         ends = bits[rows, pair]
 
 
-def _distinct(points: Array, interval: tuple[float, float]) -> list[float]:
+def distinct(points: Array, interval: tuple[float, float]) -> list[float]:
     """Without those that only round-off tells from a neighbour or from an end."""
     a, b = interval
 

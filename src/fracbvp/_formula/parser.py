@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 
 from .._errors import InputError
-from .functions import COMPARISONS, LAPLACIAN, OPERATORS, function_named
+from .functions import COMPARISONS, D_PSI, HILFER, LAPLACIAN, OPERATORS, function_named
 from .leibniz import with_primes
 from .tokens import Token, closing_brackets, tokens_of
 from .tree import Node, Place, literal, walk
@@ -17,35 +17,51 @@ BINDING = {"if": CHOICE, "or": OR, "and": AND, "+": SUM, "-": SUM, "*": PRODUCT,
 BINDING |= {"^": POWER} | dict.fromkeys(COMPARISONS, COMPARE)
 NOTATION = (
     "Derivatives are written u', D^0.5 u or D^(1/2) u, and integrals J^0.5 u. The others are RL, "
-    "D_right, RL_right, J_right, Riesz and (-Delta), each with its order after a ^"
+    "D_right, RL_right, J_right, Riesz, Hilfer and (-Delta), each with its order after a ^"
 )
 _CALCULUS = ("D", "derivative", "J")
-COMPLEX = "Complex values are not supported: give the real and imaginary parts an equation each"
+_EXPONENTIAL, _MITTAG_LEFFLER = (
+    "exp(-{a}*(t - s)/(1 - {a}))",
+    "mittag_leffler({a}, -{a}*(t - s)^{a}/(1 - {a}))",
+)
+_BELOW_ONE = ". That is for an order below 1 on an interval from 0, with the normalisation 1"
+# Operators that have no name here, and what to write for each.
+_RECIPES = {
+    "CF": f"write integral({_EXPONENTIAL}*{{u}}'(s), s, 0, t)/(1 - {{a}}){_BELOW_ONE}",
+    "ABC": f"write integral({_MITTAG_LEFFLER}*{{u}}'(s), s, 0, t)/(1 - {{a}}){_BELOW_ONE}",
+    "ABR": f"write (integral({_MITTAG_LEFFLER}*{{u}}(s), s, 0, t))'/(1 - {{a}}){_BELOW_ONE}",
+    "Hadamard": "set psi to log(t), and write RL^{a} {u}, or D^{a} {u} for Caputo's form",
+    "Katugampola": "set psi to t^rho/rho, and write RL^{a} {u}, or D^{a} {u} for Caputo's form",
+}
 # The value of a power whose exponent is typed as LaTeX has a derivative's order: u^{(2)}.
 LIKE_AN_ORDER = "like an order"
 _DECIMALS = "Write decimals with a point and no thousands separator, and lists in [brackets]"
 
 
-def parse(text: object, numbers: frozenset[str] = frozenset(), variable: str = "") -> Node:
+def parse(
+    text: object, numbers: frozenset[str] = frozenset(), variable: str = "", psi: bool = False
+) -> Node:
     """``numbers`` are the parameters' names: they tell ``J^gamma (u)`` from ``J^gamma(2)``.
 
-    With a ``variable``, Leibniz's notation is read too.
+    With a ``variable``, Leibniz's notation is read too. With ``psi``, D and primes differ.
     """
-    parser = _Parser(with_primes(tokens_of(text), numbers, variable), numbers)
+    parser = _Parser(with_primes(tokens_of(text), numbers, variable), numbers, psi)
     tree = parser.side()
     parser.expect("end", "an operator or the end")
     return tree
 
 
 @lru_cache(maxsize=256)  # a branch builds its system again at each step
-def parse_relations(text: str, numbers: frozenset[str], variable: str = "") -> tuple[Node, ...]:
+def parse_relations(
+    text: str, numbers: frozenset[str], variable: str = "", psi: bool = False
+) -> tuple[Node, ...]:
     """``a = b = c, d = e`` gives three nodes ``=``."""
-    return _Parser(with_primes(tokens_of(text), numbers, variable), numbers).relations()
+    return _Parser(with_primes(tokens_of(text), numbers, variable), numbers, psi).relations()
 
 
 class _Parser:
-    def __init__(self, tokens: list[Token], numbers: frozenset[str]) -> None:
-        self._tokens = _with_orders_split(tokens, numbers)
+    def __init__(self, tokens: list[Token], numbers: frozenset[str], psi: bool) -> None:
+        self._tokens, self._psi = _with_orders_split(tokens, numbers), psi
         self._closing, self._numbers = closing_brackets(self._tokens), numbers
         self._at = self._depth = 0
 
@@ -57,8 +73,10 @@ class _Parser:
                 start = self._at
                 sides.append((self.side(), self._since(start).typed))
             if len(sides) == 1:
-                raise self._no_equals(sides[0][0])
-            if len(sides) == 2:
+                if (call := sides[0][0]).op != "apply" or call.value != "bounded" or not call.args:
+                    raise self._no_equals(call)
+                found += [Node("bounded", (value,), None, call.place) for value in call.args]
+            elif len(sides) == 2:
                 found.append(Node("=", (sides[0][0], sides[1][0]), None, self._since(first)))
             else:
                 found += _chained(sides)
@@ -179,7 +197,7 @@ class _Parser:
         """D, J and the rest are operators only where an operand follows their exponent."""
         symbol, length = self._symbol_ahead()
         tokens, at = self._tokens, self._at + length + 1
-        if symbol not in OPERATORS or tokens[at - 1].kind != "^":
+        if (symbol not in OPERATORS and symbol not in _RECIPES) or tokens[at - 1].kind != "^":
             return False
         at += tokens[at].kind == "-"
         at += self._is_call(at)
@@ -205,8 +223,14 @@ class _Parser:
     def _operator(self) -> Node:
         start, (symbol, length) = self._at, self._symbol_ahead()
         self._at += length + 1
-        order = self._order()
+        order, *more = self._order_and_type() if symbol == HILFER else [self._order()]
         head, operand_start = self._since(start).typed, self._at
+        if symbol in _RECIPES:
+            acted = self._next.text if self._next.kind == "name" else "u"
+            recipe = _RECIPES[symbol].format(a=head.partition("^")[2].strip(), u=acted)
+            raise self._since(start).error(f"{symbol} has no name of its own: {recipe}")
+        if self._psi and self._tokens[start].place.typed.startswith("D") and symbol == "D":
+            symbol = D_PSI  # and not Leibniz's d/dt
         if self._operator_ahead():
             raise self._next.place.error(
                 f"expected a function's name after {head}. Put an expression in brackets, as in "
@@ -227,7 +251,9 @@ class _Parser:
             order = Node("+", (order, primes), None, place) if primes.value else order
             node = Node("D", (order,), operand.value, place)
         else:
-            node = Node("J" if symbol[0] == "J" else "derivative", (order, operand), symbol, place)
+            node = Node(
+                "J" if symbol[0] == "J" else "derivative", (order, operand, *more), symbol, place
+            )
         node = self._sampled(node, start)
         if self._next.kind == "^":
             whole, inner = self._since(start).typed, self._since(operand_start).typed
@@ -249,6 +275,16 @@ class _Parser:
         else:
             order = self._operand()
         return Node("neg", (order,), None, self._since(start)) if negative else order
+
+    def _order_and_type(self) -> list[Node]:
+        expected = "Hilfer's order and type, as in Hilfer^(0.5, 0.25) u"
+        found = []
+        for sign in "(,":
+            if not self._took(sign):
+                raise self._next.place.error(f"expected {expected}")
+            found.append(self._expression(CHOICE))
+        self.expect(")", expected)
+        return found
 
     def _too_deep(self) -> InputError:
         return self._next.place.error(f"the formula is nested more than {MAX_DEPTH} levels deep")
@@ -279,8 +315,8 @@ class _Parser:
             left = before.split()[-1] if last.kind == "'" else last.text
             joined = "=" in before and before[-1] == " " and "=" in token.place.text[len(before) :]
             advice = ". If these are two, give one on each line of a list" if joined else ""
-            if last.kind == "number" and token.text in ("i", "j"):
-                advice = f". {COMPLEX}"
+            if last.kind == "number" and token.text == "j":
+                advice = ". The imaginary unit is i"
             return token.place.error(f"a * is missing: write {left}*{token.text}{advice}")
         if token.kind == "," and last.kind in ("number", "name", ")", "'"):
             return token.place.error(f"a comma stands outside a function. {_DECIMALS}")

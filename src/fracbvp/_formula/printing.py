@@ -5,9 +5,9 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from .functions import LAPLACIAN, MITTAG_LEFFLER
+from .functions import D_PSI, HILFER, LAPLACIAN, MITTAG_LEFFLER
 from .parser import ATOM, BINDING, CHOICE, COMPARE, NOT, POWER, PRODUCT, SIGN, SUM
-from .tree import Node, folded, literal
+from .tree import DUMMY, IMAGINARY, Far, Node, folded
 from .typography import GREEK, spelled_out
 
 _MAX_PRIMES = 4
@@ -28,6 +28,8 @@ def latex(root: Node, variable: str = "t", interval: Sequence[float] = ()) -> st
 
 
 def printed_number(value: float) -> str:
+    if isinstance(value, Far):
+        return "inf"
     return re.sub(r"\.0$|(?<=e)\+?0*|(?<=e-)0+", "", repr(float(value)))
 
 
@@ -53,14 +55,19 @@ class _Plain:
     def shown(self, node: Node, parts: list[_Text]) -> _Text:
         match node.op:
             case "number":
-                digits = self.number(abs(node.value))
+                digits = self.number(node.value if node.value > 0 else abs(node.value))
                 return (
                     _Text(f"-{digits.text}", min(SIGN, digits.binding))
                     if node.value < 0
                     else digits
                 )
             case "name":
-                return _Text(self.name(node.value))
+                return _Text(
+                    "i" if node.value == IMAGINARY else self.name(node.value.rstrip(DUMMY))
+                )
+            case "kernel":
+                dummy = _Text(self.name(node.value.rstrip(DUMMY)))
+                return self.call("integral", [parts[0], dummy, *parts[1:]])
             case "neg":
                 return _Text("-" + self.held(parts[0], POWER), SIGN)
             case "not":
@@ -75,7 +82,7 @@ class _Plain:
                 return _Text(self.held(parts[0], ATOM) + self.raised(node.args[1], parts[1]), POWER)
             case "D" | "derivative" | "J":
                 return self._operator(node, parts)
-            case "at":
+            case "at" | "deviated":
                 simple = node.args[0].op in ("D", "derivative", "J")
                 acted = parts[0] if simple else _Text(self.bracketed(parts[0].text))
                 return _Text(acted.text + self.bracketed(parts[1].text), acted.binding)
@@ -88,7 +95,7 @@ class _Plain:
         return self.call(node.value.name if node.op == "call" else node.op, parts)
 
     def _operator(self, node: Node, parts: list[_Text]) -> _Text:
-        order, operand = node.args[0], node.args[-1]
+        order, operand = node.args[0], node.args[:2][-1]
         if node.op == "D":
             symbol, acted_on, fewest = "D", self.name(node.value), 0
         else:
@@ -97,7 +104,10 @@ class _Plain:
             symbol, fewest = node.value, 1
         if symbol == "D" and order.op == "number" and order.value in range(fewest, _MAX_PRIMES + 1):
             return _Text(acted_on + "'" * int(order.value))
-        return _Text(f"{self.symbol(symbol)}{self.raised(order, parts[0])} {acted_on}", POWER)
+        head, raised = self.symbol("D" if symbol == D_PSI else symbol), parts[0]
+        if symbol == HILFER:
+            order, raised = node, _Text(f"{parts[0].text}, {parts[2].text}")
+        return _Text(f"{head}{self.raised(order, raised)} {acted_on}", POWER)
 
     def symbol(self, typed: str) -> str:
         return typed
@@ -146,7 +156,7 @@ class _Latex(_Plain):
 
     def __init__(self, variable: str, interval: Sequence[float]) -> None:
         self._variable = latex_name(variable)
-        ends = [latex(literal(end)) for end in interval]
+        ends = [latex(Node("number", (), end)) for end in interval]
         self._range = "_{{{}}}^{{{}}}".format(*ends) if ends else ""
 
     def shown(self, node: Node, parts: list[_Text]) -> _Text:
@@ -159,13 +169,17 @@ class _Latex(_Plain):
             return super().call(latex_name(node.value.name), parts)
         if node.op == "^" and parts[0].text.endswith("'"):  # a prime is a superscript already
             parts[0] = _Text(self.bracketed(parts[0].text))
-        if node.op == "integral":
+        if node.op in ("integral", "kernel"):
             integrand = self.held(parts[0], PRODUCT)
-            return _Text(rf"\int{self._range} {integrand}\,\mathrm{{d}}{self._variable}", PRODUCT)
+            limits = "_{{{}}}^{{{}}}".format(*texts[1:]) if texts[1:] else self._range
+            over = latex_name(node.value.rstrip(DUMMY)) if node.value else self._variable
+            return _Text(rf"\int{limits} {integrand}\,\mathrm{{d}}{over}", PRODUCT)
         return super().shown(node, parts)
 
     def number(self, value: float) -> _Text:
         digits, _, exponent = printed_number(value).partition("e")
+        if digits == "inf":
+            return _Text(r"\infty")
         if not exponent:
             return _Text({math.pi: r"\pi", math.e: "e"}.get(value, digits))
         if digits == "1":
@@ -179,6 +193,7 @@ class _Latex(_Plain):
         forms = {
             "RL": r"{}^{\mathrm{RL}}D",
             "Riesz": r"{}^{\mathrm{Riesz}}D",
+            HILFER: r"{}^{\mathrm{H}}D",
             LAPLACIAN: r"(-\Delta)",
         }
         stem, _, side = typed.partition("_")

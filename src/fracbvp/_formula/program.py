@@ -8,7 +8,7 @@ import numpy as np
 
 from .._types import Array, Function
 from .functions import operation
-from .tree import Node, shared, walk
+from .tree import IMAGINARY, Node, shared, walk
 
 _Step = tuple[Function, Function, int]  # the operation, what fetches its operands, its register
 
@@ -26,10 +26,17 @@ class Program:
         roots = shared(roots)
         nodes = walk(roots)
         positions = {name: index for index, name in enumerate(inputs)}
-        register = {node: positions[node.value] for node in nodes if node.op == "name"}
-        numbers = [node for node in nodes if node.op == "number"]
+        register = {
+            node: positions[node.value]
+            for node in nodes
+            if node.op == "name" and node.value != IMAGINARY
+        }
+        numbers = [node for node in nodes if not node.args and node not in register]
+        self.dtype = complex if any(node.value == IMAGINARY for node in numbers) else float
         register |= {node: index for index, node in enumerate(numbers, len(inputs))}
-        self._rest: list[Any] = [np.float64(node.value) for node in numbers]
+        self._rest: list[Any] = [
+            np.complex128(1j) if node.op == "name" else np.float64(node.value) for node in numbers
+        ]
         self._steps: list[_Step] = []
 
         # A register is used again after its last reader, or long formulas would fill the memory.
@@ -44,7 +51,9 @@ class Program:
                 free.append(len(inputs) + len(self._rest))
                 self._rest.append(None)
             register[node] = free.pop()
-            self._steps.append((operation(node.op, node.value), _getter(sources), register[node]))
+            complex_sizes = node.op == "hypot" and self.dtype is complex
+            function = _hypot if complex_sizes else operation(node.op, node.value)
+            self._steps.append((function, _getter(sources), register[node]))
         self._outputs = [register[root] for root in roots]
         self._careful_steps = [
             (_absorbing_product if function is mul else function, *rest)
@@ -69,7 +78,7 @@ class Program:
         self, steps: Sequence[Any], inputs: Sequence[Any], shape: tuple[int, ...]
     ) -> Array:
         registers = self._run(steps, list(inputs))
-        values = np.empty((len(self._outputs), *shape))
+        values = np.empty((len(self._outputs), *shape), dtype=self.dtype)
         for row, output in enumerate(self._outputs):
             values[row] = registers[output]
         return values
@@ -83,6 +92,10 @@ class Program:
 
 def _getter(indices: list[int]) -> Function:
     return itemgetter(*indices) if indices[1:] else itemgetter(slice(indices[0], indices[0] + 1))
+
+
+def _hypot(p: Any, q: Any) -> Any:
+    return np.hypot(abs(p), abs(q))
 
 
 def _absorbing_product(p: Any, q: Any) -> Any:

@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 
 from .._types import EPS
-from .algebra import ZERO, build, divisors, factors, lines, rewritten
+from .algebra import ZERO, build, divisors, factors, is_affine, lines, rewritten, substituted
 from .derivative import STEPS, chosen, derivative, partial_derivative
 from .program import Program
-from .tree import Node, folded, literal, names_in, symbol, walk
+from .tree import IMAGINARY, Node, folded, literal, names_in, symbol, walk
 
 _EXACT = ("neg", "abs")
 # A zero this many rounding errors from an anchor is at the anchor.
@@ -58,7 +58,7 @@ def exact_near_zeros(
     """
     t, anchor, offset = names
     straight, (a, b) = lines(roots, t), span
-    singular = {part for node in walk(roots) for part in _singular_parts(node)}
+    singular = _singular_parts_of(roots)
 
     def exact(node: Node) -> Node | None:
         if line := straight[node]:
@@ -77,6 +77,57 @@ def exact_near_zeros(
     return rewritten(roots, exact)
 
 
+def exact_in_kernel(
+    roots: Sequence[Node], t: Sequence[Hashable], s: Sequence[Hashable]
+) -> list[Node]:
+    """Likewise in two variables, so that t - s keeps its digits on the diagonal.
+
+    t has the three names above. So has s, and a fourth for a step beyond that anchor and offset.
+    """
+    singular, moving, step = _singular_parts_of(roots), (t[0], s[0]), symbol(s[3])
+
+    def exact(node: Node) -> Node | None:
+        names = names_in(node)
+        if not node.args or names.isdisjoint(moving):
+            return None
+        if is_affine(node, moving) and IMAGINARY not in names:
+            slopes = [derivative(node, name) for name in moving]
+            parts = [
+                build("*", slope, symbol(own[k]))
+                for k in (1, 2)
+                for slope, own in zip(slopes, (t, s), strict=True)
+            ]
+            rest = substituted([node], dict.fromkeys(moving, ZERO))
+            return build(
+                "+", Node("call", (*rest, *parts), _cancelled), build("*", slopes[1], step)
+            )
+        if node in singular and s[0] in names and IMAGINARY not in names:
+            others = sorted(names - {s[0]}, key=str)
+            origin, way = build("+", symbol(s[1]), symbol(s[2])), step
+            if t[0] in names:  # it may vanish on the diagonal
+                origin, (way,) = (
+                    symbol(t[0]),
+                    rewritten([build("-", symbol(s[0]), symbol(t[0]))], exact),
+                )
+            arguments = symbol(s[0]), origin, way, *map(symbol, others)
+            return Node("call", arguments, NearZero.of(node, s[0], *others))
+        return None
+
+    return rewritten(roots, exact)
+
+
+def _cancelled(rest: Any, first: Any, second: Any, *offsets: Any) -> Any:
+    """The sum, in which what round-off leaves of the first three, or of all, is 0."""
+    size, coarse = abs(rest) + abs(first) + abs(second), rest + first + second
+    counts = abs(coarse) > 2 * _SAME * size
+    total = counts * coarse + sum(offsets)
+    return total * (abs(total) > 2 * _SAME * (counts * size + sum(map(abs, offsets))))
+
+
+def _singular_parts_of(roots: Sequence[Node]) -> set[Node]:
+    return {part for node in walk(roots) for part in _singular_parts(node)}
+
+
 def _singular_parts(node: Node) -> list[Node]:
     """Those whose relative error this operation passes on undiminished, however small they are."""
     is_root = node.op in ("sqrt", "cbrt", "log", "log2", "log10")
@@ -87,7 +138,7 @@ def _singular_parts(node: Node) -> list[Node]:
 
 @dataclass(frozen=True, eq=False)
 class NearZero:
-    """g(t), with t = anchor + offset.
+    """g(t), with t = anchor + offset. It may have other arguments.
 
     Where g(anchor) = 0, it is the integral of g' by Simpson's rule. That value is taken
     wherever it lies within the rounding error of the plain one.
@@ -96,13 +147,13 @@ class NearZero:
     program: Program  # of g, g' and g's rounding error
 
     @classmethod
-    def of(cls, tree: Node, t: Hashable) -> "NearZero":
-        trees = [tree, derivative(tree, t), *rounding_errors([tree], {t})]
-        return cls(Program(trees, [t], slopes=True))
+    def of(cls, tree: Node, t: Hashable, *others: Hashable) -> "NearZero":
+        trees = [tree, derivative(tree, t), *rounding_errors([tree], {t, *others})]
+        return cls(Program(trees, [t, *others], slopes=True))
 
-    def __call__(self, t: Any, anchor: Any, offset: Any) -> Any:
-        points = np.array([anchor, anchor + offset / 2, t])
-        values, slopes, errors = self.program.rows([points], points.shape)
+    def __call__(self, t: Any, anchor: Any, offset: Any, *others: Any) -> Any:
+        points = np.array(np.broadcast_arrays(anchor, anchor + offset / 2, t))
+        values, slopes, errors = self.program.rows([points, *others], points.shape)
         integral = offset * (slopes[0] + 4 * slopes[1] + slopes[2]) / 6
         at_zero = abs(values[0]) <= _SAME * abs(errors[0])
         # t itself may have been kept clear of the anchor.

@@ -21,7 +21,6 @@ _INSTEAD = {
     "∫": "write integral(...) or J^1 (...)",
     "∂": "write u' or D^0.5 u",
     "⁽": "write D^2 u for a derivative, or u^2 for a power",
-    "∞": "take a large number",
     "!": "write gamma(n + 1)",
     "\\": "write alpha, not \\alpha",
 }
@@ -47,8 +46,8 @@ def tokens_of(typed: object) -> list[Token]:
     tokens: list[Token] = []
     for found in _TOKEN.finditer(text):
         kind, word, place = str(found.lastgroup), found[0], Place(text, *found.span())
-        if kind == "name":
-            word = plain_name(word)
+        if kind == "name" or word == "∞":
+            kind, word = "name", plain_name(word).replace("∞", "inf")
         in_exponent = bool(tokens) and tokens[-1].kind == "^"  # as LaTeX has D^{1.5}
         if (
             kind == "stray"

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple, TypeVar
 from .._errors import InputError
 
 _T = TypeVar("_T")
+# Names that cannot be typed: the imaginary unit's, and this mark after a variable of integration.
+IMAGINARY, DUMMY = "i!", "#"
 # The characters that an error shows on each side of its place.
 _CONTEXT = 36
 
@@ -46,10 +48,16 @@ class Node:
     call                          the arguments          a Python function
     apply (only until resolved)   the arguments          the name before them
     D                             the order              the unknown function
-    derivative                    the order, operand     its symbol, such as RL
+    derivative                    the order, operand,    its symbol, such as RL
+                                  and Hilfer's type
     J                             the order, integrand   its symbol
     integral                      the integrand
+    kernel                        the integrand, and     its variable of integration
+                                  its limits if typed
     at                            an operand, a point
+    deviated                      an operand, a point
+                                  that varies
+    bounded                       a value at an end
     ============================  =====================  =======================
     """
 
@@ -63,6 +71,10 @@ class Node:
 
     def is_number(self, value: float) -> bool:
         return self.op == "number" and self.value == value
+
+
+class Far(float):
+    """The number that stands for ``inf``: where a half-line is cut off."""
 
 
 def literal(value: float) -> Node:
@@ -111,6 +123,10 @@ def shared(roots: Sequence[Node]) -> list[Node]:
 
     results = folded(roots, visit)
     return [results[root] for root in roots]
+
+
+def is_dummy(name: object) -> bool:
+    return isinstance(name, str) and name.endswith(DUMMY)
 
 
 def names_in(*roots: Node) -> set[Any]:

@@ -10,7 +10,8 @@ c = 1/(2 cos(pi s)), the Laplacian of order g = 2s is (Samko, Kilbas and Mariche
 
     c (J^(1-g) E' - J_right^(1-g) E')  for g < 1,    c (J^(2-g) E' + J_right^(2-g) E')'  for g > 1,
 
-with derivatives in t.
+with derivatives in t. With a clock, all derivatives here are those in psi(t). An integral with a
+kernel is differentiated by Leibniz's rule.
 """
 
 import math
@@ -21,14 +22,15 @@ from typing import NamedTuple
 import numpy as np
 
 from .._errors import InputError
-from .._formula.algebra import ONE, ZERO, build, rewritten, substituted
+from .._formula.algebra import ONE, ZERO, build, lines, rewritten, substituted
 from .._formula.derivative import STEPS, gradients
 from .._formula.formula import is_function
-from .._formula.functions import LAPLACIAN, NONLOCAL
+from .._formula.functions import HILFER, LAPLACIAN, NONLOCAL
 from .._formula.printing import printed
 from .._formula.program import Program
 from .._formula.rounding import rounding_errors
-from .._formula.tree import Node, folded, literal, names_in, symbol, walk
+from .._formula.tree import Node, folded, is_dummy, literal, names_in, symbol, walk
+from .._operators import Operator, operator_named
 from .._types import EPS
 from .statement import ACTING, Statement, outermost, point_in, rounded_order
 
@@ -39,6 +41,7 @@ class Acted(NamedTuple):
     kind: str
     order: Node
     operand: Node
+    second: Node | None = None  # Hilfer's type
 
     @classmethod
     def of(cls, node: Node) -> "Acted":
@@ -91,6 +94,8 @@ class Calculus:
 
     def __init__(self, statement: Statement, free: Collection[str]) -> None:
         self.interval, self.variable = statement.interval, statement.variable
+        self.clock = statement.clock
+        self.rate = self.clock.rate if self.clock else ONE
         self._numbers = statement.parameters.in_terms_of({})
         self._fixed = statement.parameters.in_terms_of({name: symbol(name) for name in free})
         self.zeros: set[tuple[str, float, str, float | None]] = set()
@@ -99,6 +104,13 @@ class Calculus:
         """Its value now; NaN if it is no constant."""
         found = substituted([tree], self._numbers)[0] if tree.op != "number" else tree
         return found.value if found.op == "number" else math.nan
+
+    def now(self, tree: Node) -> Node:
+        """With numbers for all the parameters."""
+        return substituted([tree], self._numbers)[0]
+
+    def operator(self, acted: Acted) -> Operator:
+        return operator_named(acted.kind, self.order(acted), self.number(acted.second or ZERO))
 
     def with_numbers(self, trees: Sequence[Node]) -> list[Node]:
         """For the parameters that will stay."""
@@ -121,6 +133,8 @@ class Calculus:
             if node.op in ACTING:
                 change = self.order(Acted.of(node)) * (-1 if node.op == "J" else 1)
                 return {name: order + change for name, order in inner[1].items()}
+            if node.op == "deviated" and is_dummy(node.args[1].value):  # it is integrated
+                return {name: order - 1 for name, order in inner[0].items()}
             found: dict[str, float] = {}
             for part in inner:
                 found |= {name: max(order, found.get(name, order)) for name, order in part.items()}
@@ -150,8 +164,10 @@ class Calculus:
                 return side if self.fixed(side.args[1]) is not None else None
         return None
 
-    def acted(self, kind: str, order: Node, operand: Node) -> Node:
+    def acted(self, kind: str, order: Node, operand: Node, second: Node | None = None) -> Node:
         """In its plainest form: a whole derivative is the ordinary one."""
+        if second and (own := self.fixed(second)) in (0, 1):
+            return self.acted("D" if own else "RL", order, operand)
         if kind == "Riesz":
             return build("neg", self.acted(LAPLACIAN, build("/", order, literal(2)), operand))
         whole = self.whole(order)
@@ -165,10 +181,12 @@ class Calculus:
             return build("neg", plain) if sign else plain
         if kind == "D" and operand.op == "D" and self.whole(operand.args[0]) is not None:
             return Node("D", (build("+", order, operand.args[0]),), operand.value)
-        return Node("derivative", (order, operand), kind)
+        return Node("derivative", (order, operand, *filter(None, [second])), kind)
 
     def distance(self, right: bool) -> Node:
         t, end = symbol(self.variable), literal(self.interval[right])
+        if self.clock:
+            t, end = self.clock.tree, self.at(self.clock.tree, end)
         return build("-", end, t) if right else build("-", t, end)
 
     def at(self, tree: Node, point: Node) -> Node:
@@ -177,8 +195,20 @@ class Calculus:
         def there(node: Node) -> Node | None:
             if node.op in ACTING:
                 return Node("at", (node, point), None, node.place)
+            if node.op == "deviated":
+                return self.at(node.args[0], self.at(node.args[1], point))
+            if node.op == "kernel":
+                low, high = (self.fixed(self.at(limit, point)) for limit in node.args[1:])
+                # As an integral of order 0, it is a field that can be read at a point.
+                field = Node("at", (Node("J", (ZERO, node), "J"), point), None, node.place)
+                return ZERO if low is not None and low == high else field
             if node.op in NONLOCAL:
                 return node
+            if (
+                node.op == "where"
+                and (test := self.fixed(self.at(node.args[0], point))) is not None
+            ):
+                return self.at(node.args[1 if test else 2], point)
             return point if node.op == "name" and node.value == self.variable else None
 
         return rewritten([tree], there)[0]
@@ -215,7 +245,16 @@ class Calculus:
         """With so many differentiations moved inside."""
         if acted.kind == LAPLACIAN:
             return self._laplacian(acted)
-        (kind, order, operand), right, parts = acted, acted.right, []
+        (kind, order, operand, _), right, parts = acted, acted.right, []
+        if kind == HILFER:  # on a smooth function it is Riemann-Liouville's, if it exists
+            kind, lower = "RL", operand
+            for _ in range(math.ceil(self.order(acted)) - 1):
+                if not self.at_end(lower, right).is_number(0):
+                    raise InputError(
+                        f"Hilfer's derivative of this order needs {spelling(lower)} to be 0 at "
+                        "the left end"
+                    )
+                lower = self.slope(lower)
         for k in range(steps):
             if kind.startswith("RL"):
                 power = build("-", literal(k), order)
@@ -258,10 +297,10 @@ class Calculus:
         return right if acted.right else left
 
     def slope(self, tree: Node) -> Node:
-        """The derivative in t."""
+        """The derivative in t, or in psi(t)."""
         leaves = {node: symbol(node) for node in outermost(tree) if node.op in NONLOCAL}
         (plain,) = rewritten([tree], leaves.get)
-        moving = {self.variable, *(node for node in leaves if node.op in ACTING)}
+        moving = {self.variable, *(node for node in leaves if node.op not in ("at", "integral"))}
         for node in walk([plain]):
             if node.op in (*STEPS, "call") and moving & names_in(node):
                 what = "a Python function" if node.op == "call" else "something that may jump"
@@ -270,13 +309,63 @@ class Calculus:
                     "or give the expression a name and an equation of its own"
                 )
         parts = [
-            build("*", factor, ONE if name == self.variable else self._slope_of(Acted.of(name)))
+            build("/", factor, self.rate)
+            if name == self.variable
+            else build("*", factor, self._slope_of_term(name))
             for name, factor in gradients([plain], moving)[0].items()
         ]
         return substituted([total(parts)], {node: node for node in leaves})[0]
 
+    def _slope_of_term(self, node: Node) -> Node:
+        if node.op in ACTING:
+            return self._slope_of(Acted.of(node))
+        operand, *points = node.args
+        rates = [self.slope(point) for point in points]
+        if node.op == "deviated":
+            if rates[0].is_number(0):
+                return ZERO
+            inner = build("*", self.rate, self.slope(operand))
+            return build("*", Node("deviated", (inner, *points), None, node.place), rates[0])
+        ends = [
+            ZERO if rate.is_number(0) else build("*", self._on_limit(node, point), rate)
+            for point, rate in zip(points, rates, strict=True)
+        ]
+        inner = self.slope(operand)
+        rest = (
+            inner
+            if inner.is_number(0)
+            else Node("kernel", (inner, *points), node.value, node.place)
+        )
+        return build("+", build("-", ends[1], ends[0]), rest)
+
+    def _on_limit(self, kernel: Node, limit: Node) -> Node:
+        """The integrand there, with t - t worked out."""
+        (moved,) = self.with_numbers(substituted(kernel.args[:1], {kernel.value: limit}))
+        straight = lines([moved], self.variable)
+
+        def plainer(node: Node) -> Node | None:
+            if node.op == "deviated" and straight[node.args[1]] == (1, 0):
+                return node.args[0]
+            return literal(line.intercept) if (line := straight[node]) and not line.slope else None
+
+        (found,) = rewritten([moved], plainer)
+        divides = (x.args[1] for x in walk([found]) if x.op == "/")
+        if any(x.is_number(0) for x in divides) or any(
+            x.op == "number" and not math.isfinite(x.value) for x in walk([found])
+        ):
+            raise InputError(
+                "this needs the derivative of an integral whose kernel is infinite at its limit. "
+                "Write the singular part with RL or D, as u = RL^0.5 (f) solves J^0.5 u = f"
+            )
+        return found
+
     def _slope_of(self, acted: Acted) -> Node:
-        (kind, order, operand), side = acted, "_right" * acted.right
+        (kind, order, operand, _), side = acted, "_right" * acted.right
+        if kind == HILFER:
+            raise InputError(
+                "this needs the slope of Hilfer's derivative. Give that a name and an equation "
+                "of its own"
+            )
         if kind == LAPLACIAN:
             return self.slope(self._laplacian(acted))
         if kind[0] == "J":

@@ -1,4 +1,4 @@
-"""Conditions at the end from which a Riemann-Liouville derivative starts.
+"""Conditions at the end from which a derivative of Riemann-Liouville's or Hilfer's starts.
 
 There its function is a sum of powers x^p of the distance. A derivative of order g of such a power
 is 0 at the end if p > g, and infinite if p < g. So ``u(a) = 0`` is no value like the others: it
@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from .._errors import InputError
+from .._formula.functions import HILFER
 from .._formula.tree import Node, walk
 from .._operators import SAME_ORDER, Caputo, Operator, RiemannLiouville, operator_named
 from .calculus import Acted, Calculus, spelling
@@ -30,7 +31,9 @@ class EndConditions:
         """Without the modes that are ruled out. Raises InputError if a value is still infinite."""
         calculus = self._calculus
         own = self._reduction.acting[name]
-        highest = max((calculus.order(x) for x in own if x.kind.startswith("RL")), default=0)
+        highest = max(
+            (calculus.order(x) for x in own if x.kind.startswith(("RL", HILFER))), default=0
+        )
         if not highest and not self._has_riemann_liouville_sample(name):
             return operator
         for power in operator.null_space:
@@ -54,7 +57,7 @@ class EndConditions:
 
     def _has_riemann_liouville_sample(self, name: str) -> bool:
         nodes = (x for x in walk(c.tree for c in self.remaining) if x.op == "derivative")
-        return any(x.value.startswith("RL") and Acted.of(x).name == name for x in nodes)
+        return any(x.value.startswith(("RL", HILFER)) and Acted.of(x).name == name for x in nodes)
 
     def _ruling_out(self, name: str, leading: Operator, power: float) -> Rewritten | None:
         for condition in self.remaining:
@@ -95,6 +98,15 @@ class EndConditions:
                     "Caputo's",
                     f"Write RL, or the condition {self._vanishing(name, leading)}",
                 )
+        if node.op == "derivative" and node.value == HILFER and Acted.of(node).name == name:
+            own = calculus.operator(Acted.of(node))
+            for power in (p for p in leading.modes if not own.annihilates(p)):
+                if power < own.null_space[-1]:
+                    return (
+                        f"{self._behaviour(name, leading, power)}, so it has no such derivative of "
+                        "Hilfer's",
+                        f"Write RL, or the condition {self._vanishing(name, leading)}",
+                    )
         if node.op != "at" or not (read := read_at_start(calculus, name, leading, node)):
             return None
         for power in leading.modes:
@@ -129,4 +141,4 @@ def read_at_start(calculus: Calculus, name: str, leading: Operator, node: Node) 
     at_start = calculus.key(node)[3] == calculus.interval[leading.right]
     if not at_start or (acted.kind[0] == "J" and acted.right != leading.right):
         return None
-    return operator_named(acted.kind, calculus.order(acted))
+    return calculus.operator(acted)

@@ -45,7 +45,7 @@ def _with_one_flux(calculus: Calculus, equation: Node, slopes: list[Node]) -> No
     fluxes, (rest,) = [], substituted([residual], dict.fromkeys(named, ZERO))
     for node, factor in factors.items():
         acted = Acted.of(node)
-        if acted.kind[0] == "R" and not calculus.at_end(acted.operand, acted.right).is_number(0):
+        if acted.kind[0] in "RH" and not calculus.at_end(acted.operand, acted.right).is_number(0):
             raise node.error(
                 "a sum of Riemann-Liouville derivatives from both ends needs the conditions that "
                 "the function is 0 at both. For any others, write the flux form, as in "

@@ -8,10 +8,12 @@ import numpy as np
 from .._errors import InputError, unknown
 from .._formula.printing import latex, latex_name, printed_number
 from .._formula.typography import name_among, plain_name
-from .solution import Solution, absolute_error, error_scale, weighted
+from .solution import Solution, absolute_error, error_scale, truncation_of, weighted
 from .system import System, function_names, understood
 
 _MAX_PEAKS, _ZOOMS, _ZOOM_POINTS = 32, 5, 33
+# A power of t that is still rising has at most about this many times its last doubling to go.
+_UNREACHED = 10
 
 
 class Measured(NamedTuple):
@@ -62,6 +64,9 @@ def parameter_of(solution: Solution, name: str) -> Measured:
 def largest(function: Solution) -> Measured:
     """Of an unbounded function, with its weight. Each peak that may be it is closed in on."""
     t, sizes = function.t, abs(weighted(function, function.t)[1])
+    unreached = 0.0
+    if truncation_of(function):  # it may go on growing beyond what can be read
+        unreached = _UNREACHED * (sizes.max() - sizes[t <= (t[0] + t[-1]) / 2].max())
     around = np.pad(sizes, 1)
     peaks = (
         (sizes >= around[:-2]) & (sizes >= around[2:]) & (sizes >= 0.9 * sizes.max())
@@ -73,4 +78,4 @@ def largest(function: Solution) -> Measured:
         sizes = abs(weighted(function, t.ravel())[1]).reshape(t.shape)
         best, step = t[np.arange(len(t)), sizes.argmax(axis=1)], t[:, 1] - t[:, 0]
         low, high = np.maximum(best - step, low), np.minimum(best + step, high)
-    return Measured(float(sizes.max()), function.error_estimate * error_scale(sizes))
+    return Measured(float(sizes.max()), function.error_estimate * error_scale(sizes) + unreached)

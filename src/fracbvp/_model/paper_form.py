@@ -10,16 +10,23 @@ from .._formula.derivative import derivative, gradients
 from .._formula.formula import with_numbers
 from .._formula.printing import printed
 from .._formula.program import Program
-from .._formula.tree import Node, literal, names_in, symbol, walk
+from .._formula.tree import IMAGINARY, Node, literal, names_in, symbol, walk
 from .._formula.typography import name_among
 from .._operators import SAME_ORDER
-from .flattening import SAMPLE, TERM, TIME, Flattened
+from .coupling import TIME
+from .flattening import SAMPLE, TERM, Flattened
 from .parameters import GivenFunction, Parameters
 from .problem import Problem, Robin, lower_orders
 from .statement import Relation, outermost, point_in, rounded_order
 from .system import System, understood
 
 _FORM = "one equation of order in (1, 2], with a Robin condition at each end"
+_OUTSIDE = {
+    "kernel": "an integral",
+    "deviated": "a deviating argument",
+    "bounded": "a condition of boundedness",
+    IMAGINARY: "a complex number",
+}
 
 
 def arguments_of_f(lower_count: int) -> list[str]:
@@ -122,8 +129,12 @@ def _as_problem(system: System) -> Problem:
         raise InputError(f"its order is {alpha2:g}.")
     if system.solve_for:
         raise InputError(f"it has solve_for: {', '.join(system.solve_for)}.")
+    if statement.psi or statement.scope.far is not None:
+        raise InputError("it has psi." if statement.psi else "it is on a half-line.")
     for relation in statement.equations + statement.conditions:
         for node in walk([relation.tree]):
+            if what := _OUTSIDE.get(IMAGINARY if node.value == IMAGINARY else node.op):
+                raise relation.error(node, f"it holds {what}")
             if node.op == "derivative":
                 raise relation.error(
                     node, "it holds another derivative than Caputo's of a function"

@@ -9,10 +9,10 @@ import numpy as np
 from .._checks import check_function, finite_number
 from .._errors import InputError, located, shortened, unknown
 from .._formula.algebra import substituted
-from .._formula.formula import Formula, Scope, with_numbers
+from .._formula.formula import Formula, Scope, constant_parts, with_numbers
 from .._formula.functions import function_named
 from .._formula.tokens import checked_name
-from .._formula.tree import Node, literal, names_in, walk
+from .._formula.tree import Node, literal, names_in, symbol, walk
 from .._formula.typography import name_among, plain_name
 from .._types import Function
 from .equation import UserFunction
@@ -70,6 +70,17 @@ class Parameters:
         """A formula in the parameters and the given variables."""
         tree = Formula(text).resolved(Scope(variables, self.values, self.functions))
         check_calls(tree)
+        return tree
+
+    def function_of(self, key: str, given: Any, variable: str) -> Node:
+        """From a formula, a number or a Python function."""
+        if callable(given):
+            check_function(key, given, [variable])
+            return Node("call", (symbol(variable),), GivenFunction(key, given))
+        if not isinstance(given, str):
+            return literal(_number(key, given))
+        with located(key):
+            constant_parts(tree := self.read(given, variable), self.values)
         return tree
 
     def value(self, text: object) -> float:
@@ -148,6 +159,10 @@ def _number(key: str, definition: Any) -> float:
     try:
         return finite_number(key, definition)
     except TypeError:
+        advice = ". Give its two parts a name each, as in (p + i*q)*u" * isinstance(
+            definition, complex
+        )
         raise TypeError(
-            f"{key} must be a real number, a formula or a function, got {shortened(definition)}"
+            f"{key} must be a real number, a formula or a function, got "
+            f"{shortened(definition)}{advice}"
         ) from None

@@ -3,7 +3,8 @@
     F(t, terms, constants) = 0 on the interval, and G(samples, constants) = 0.
 
 A *field* is an unknown function: first the user's, then one for each expression that is
-differentiated, and last one of order 0 for the integrand of each integral. A *term* is an operator
+differentiated, and last one of order 0 for the integrand of each integral and each expression
+that a coupling reads. A *term* is an operator
 on a field at t, and a *sample* is one at a fixed point. The *constants* are the parameters to solve
 for, then one for each sample that stands in an equation.
 
@@ -22,6 +23,8 @@ import numpy as np
 
 from .._operators import Kernel, Operator
 from .._types import EPS, Array, Indices
+from .clock import Clock
+from .coupling import Coupling
 
 
 class Term(NamedTuple):
@@ -49,6 +52,9 @@ class Layout:
     samples: tuple[Sample, ...]
     count: int = 1  # of the user's functions
     first_kind: bool = False  # some equation holds its field's leading term only in integrals
+    couplings: tuple[Coupling, ...] = ()  # their terms read their fields at other points
+    moving: bool = False  # an order or a sample's point depends on the constants
+    forward: bool = False  # the mesh must start from the left, as on a half-line
 
     def kernel(self, read: Term | Sample) -> Kernel:
         return self.leading[read.field].kernel(read.operator)
@@ -82,12 +88,23 @@ class Layout:
 
     @cached_property
     def is_local(self) -> bool:
-        return all(read.operator.is_local for read in self.reads) and not self.is_two_sided
+        """Whether the matrix is sparse. A deviating argument leaves it so."""
+        return self._is_ordinary and not self.is_two_sided
 
     @cached_property
     def is_two_sided(self) -> bool:
         """Whether nothing can be solved for panel by panel."""
-        return self.first_kind or len(self._sides) > 1
+        looks_ahead = not self.is_causal and (self.moving or not self._is_ordinary)
+        return self.first_kind or len(self._sides) > 1 or looks_ahead
+
+    @cached_property
+    def is_causal(self) -> bool:
+        return all(coupling.is_causal for coupling in self.couplings)
+
+    @cached_property
+    def _is_ordinary(self) -> bool:
+        has_kernel = any(coupling.is_integral for coupling in self.couplings)
+        return all(read.operator.is_local for read in self.reads) and not has_kernel
 
     @cached_property
     def is_backward(self) -> bool:
@@ -96,9 +113,9 @@ class Layout:
 
     @cached_property
     def _sides(self) -> set[bool]:
-        return {self.kernel(read).right for read in self.reads if self.beta(read)} | {
-            operator.right for operator in self.leading if operator.order
-        }
+        sides = {self.kernel(read).right for read in self.reads if self.beta(read)}
+        sides |= {operator.right for operator in self.leading if operator.order}
+        return sides | {False} if self.couplings or self.forward else sides
 
 
 class Times(NamedTuple):
@@ -140,10 +157,12 @@ class Posed(ABC):
     parameters: tuple[str, ...] = ()  # of the constants that the user asked for
     measures: range = range(0)  # those among them that the last of the user's conditions give
     constants: tuple[float, ...] = ()  # the problem's own guess of each
-    structural: tuple[int, ...] = ()  # the constants that an order or a sample's point depends on
+    structural: tuple[int, ...] = ()  # the constants in an order, a sample's point or a coupling
     linear: bool = False  # known to be affine in all terms, samples and constants
     opaque: bool = True  # calls a user's function, whose jumps and poles cannot be read off
     subject: str = "the equation"  # what messages call F
+    clock: Clock | None = None  # the operators act in its x, and the formulas read t
+    is_complex: bool = False
 
     @abstractmethod
     def layout(self, constants: Array) -> Layout:
@@ -168,6 +187,14 @@ class Posed(ABC):
     @abstractmethod
     def condition_partials(self, samples: Array, constants: Array) -> Array:
         """Of shape (conditions, samples + constants), with the layout held fixed."""
+
+    def near_end(self, right: bool, shares: Array) -> tuple[Array, Times]:
+        """At these shares of the interval from an end: the distances in x, and the times."""
+        (a, b), anchor = self.interval, np.full(len(shares), self.interval[right])
+        x = shares * (self.clock(b) if self.clock else b - a)
+        offset = -x if right else x
+        offset = self.clock.lapse(anchor, offset) if self.clock else offset
+        return x, Times(anchor + offset, anchor, offset)
 
     def is_linear_without(self, constant: int | None) -> bool:
         """If this constant is held."""

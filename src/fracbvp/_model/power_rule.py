@@ -11,10 +11,10 @@ from itertools import product
 
 from .._errors import InputError
 from .._formula.algebra import ONE, ZERO, build
-from .._formula.functions import NONLOCAL
-from .._formula.tree import Node, folded, literal
+from .._formula.functions import HILFER, NONLOCAL
+from .._formula.tree import Node, folded, literal, symbol
 from .._operators import SAME_ORDER
-from .calculus import Acted, Calculus, total
+from .calculus import Acted, Calculus, spelling, total
 from .statement import rounded_order
 
 _Sum = list[tuple[Node, Node]]  # of coefficient and power
@@ -23,13 +23,22 @@ _MAX_TERMS = 256
 
 def by_power_rule(calculus: Calculus, acted: Acted) -> Node | None:
     """None if the operand is no such sum."""
-    if not acted.kind.startswith(("D", "RL")) or (terms := _powers(calculus, acted)) is None:
+    if (
+        not acted.kind.startswith(("D", "RL", HILFER))
+        or (terms := _powers(calculus, acted)) is None
+    ):
         return None
     parts, x, top = [], calculus.distance(acted.right), math.ceil(calculus.order(acted)) - 1
     for coefficient, power in terms:
         p, caputo = rounded_order(calculus.number(power)), acted.kind[0] == "D"
         if caputo and p <= top and calculus.whole(power) is not None and p >= 0:
             continue
+        if acted.kind == HILFER:
+            own = calculus.operator(acted)
+            if own.annihilates(p):
+                continue
+            if p < own.null_space[-1]:
+                raise InputError(f"the power {p:g} is too singular for Hilfer's derivative")
         if p <= (top if caputo else -1) and calculus.whole(acted.order) is None:
             name = "Caputo's" if caputo else "this"
             advice = ". RL has one" * (p > -1)
@@ -48,7 +57,9 @@ def by_power_rule(calculus: Calculus, acted: Acted) -> Node | None:
 
 
 def _powers(calculus: Calculus, acted: Acted) -> _Sum | None:
-    t = [(literal(calculus.interval[acted.right]), ZERO), (literal(1 - 2 * acted.right), ONE)]
+    clock = calculus.clock.tree if calculus.clock else symbol(calculus.variable)
+    end, text = calculus.at(clock, literal(calculus.interval[acted.right])), spelling(clock)
+    t = [(end, ZERO), (literal(1 - 2 * acted.right), ONE)]
 
     def merged(terms: _Sum) -> _Sum | None:
         fixed, others = dict[float, Node](), []
@@ -77,12 +88,14 @@ def _powers(calculus: Calculus, acted: Acted) -> _Sum | None:
 
     def visit(node: Node, inner: list[_Sum | None]) -> _Sum | None:
         parts = [part for part in inner if part is not None]
+        if node in varying and node.op == clock.op and spelling(calculus.now(node)) == text:
+            return merged(t)
         if node.op in NONLOCAL or len(parts) < len(inner):
             return None
-        if node.op == "name" and node.value == calculus.variable:
-            return merged(t)
         if node not in varying:
             return merged([(node, ZERO)])
+        if not parts:
+            return None
         p, q = parts[0], parts[-1]
         match node.op:
             case "+":

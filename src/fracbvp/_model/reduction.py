@@ -20,9 +20,12 @@ from .._formula.formula import is_function
 from .._formula.functions import LAPLACIAN
 from .._formula.tree import Node, walk
 from .calculus import Acted, Calculus, function, mapped, spelling
+from .first_kind import FirstKind
 from .flux_form import in_flux_form
+from .kernels import Kernels
 from .matching import choices, derivatives_in, matched
 from .power_rule import by_power_rule
+from .primes import in_clock
 from .statement import ACTING, Relation, Statement
 
 
@@ -32,13 +35,18 @@ class Rewritten:
     tree: Node
     defines: str = ""  # the auxiliary function on its left side
 
+    @property
+    def is_bounded(self) -> bool:
+        return self.source.tree.op == "bounded"
 
-def stated_orders(calculus: Calculus, statement: Statement) -> dict[str, float]:
+
+def stated_orders(
+    calculus: Calculus, trees: Sequence[Node], names: Sequence[str]
+) -> dict[str, float]:
     """Each function's order, counting the operators on the expressions that it stands in."""
 
-    root = Node("=", tuple(equation.tree for equation in statement.equations))
-    found = calculus.orders_in(root)
-    return {name: max(found.get(name, 0.0), 0.0) for name in statement.scope.unknowns or ()}
+    found = calculus.orders_in(Node("=", tuple(trees)))
+    return {name: max(found.get(name, 0.0), 0.0) for name in names}
 
 
 class Reduction:
@@ -46,6 +54,7 @@ class Reduction:
 
     Attributes:
         equations: the user's, then the definitions.
+        implied: the conditions that equations of the first kind add.
         stated, orders: each function's order, as it was typed and as it is now.
         acting: each function's derivatives.
         highest: each function's highest derivative, the user's functions first.
@@ -55,15 +64,27 @@ class Reduction:
     def __init__(
         self, calculus: Calculus, statement: Statement, measures: Sequence[Relation]
     ) -> None:
-        self._calculus, self.stated = calculus, stated_orders(calculus, statement)
-        self.equations = [Rewritten(x, x.tree) for x in statement.equations]
-        self.conditions = [Rewritten(x, x.tree) for x in [*statement.conditions, *measures]]
+        self._calculus, kernels = calculus, Kernels(calculus, statement)
+
+        def plain(relation: Relation) -> Rewritten:
+            tree = relation.tree
+            if tree.op == "bounded":  # as a value of 0, it rules out an unbounded power
+                tree = Node("=", (*tree.args, ZERO), None, tree.place)
+            with _placed(relation, tree):
+                return Rewritten(relation, in_clock(calculus, kernels.plain(tree)))
+
+        self.equations = [*map(plain, statement.equations)]
+        self.conditions = [*map(plain, statement.conditions)]
+        self.implied = self._of_the_second_kind()
+        self.conditions += [*self.implied, *map(plain, measures)]
+        trees = [equation.tree for equation in self.equations]
+        self.stated = stated_orders(calculus, trees, statement.scope.unknowns or ())
         if any(
             node.op == "derivative"
             for node in walk(x.tree for x in self.equations + self.conditions)
         ):
             self._change(self.equations + self.conditions, self._plainest)
-            samples = (calculus.set_to_zero(x.tree) for x in self.conditions)
+            samples = (calculus.set_to_zero(x.tree) for x in self.conditions if not x.is_bounded)
             calculus.zeros |= {calculus.key(sample) for sample in samples if sample}
             for equation in self.equations:
                 with _placed(equation.source, equation.tree):
@@ -73,6 +94,18 @@ class Reduction:
         self._survey()
         self._change(self.conditions, self._in_a_condition)
         self._factor_laplacians()
+
+    def _of_the_second_kind(self) -> list[Rewritten]:
+        typed = [x for x in self.equations if any(y.op == "kernel" for y in walk([x.source.tree]))]
+        if not typed:
+            return []
+        given = [x.tree for x in self.conditions if not x.is_bounded]
+        first_kind, implied = FirstKind(self._calculus, [x.tree for x in self.equations], given), []
+        for equation in typed:
+            with _placed(equation.source, equation.tree):
+                equation.tree, conditions = first_kind.differentiated(equation.tree)
+            implied += [Rewritten(equation.source, tree) for tree in conditions]
+        return implied
 
     def _change(self, relations: list[Rewritten], change: Callable[[Node], Node | None]) -> bool:
         """Whether anything changed."""
@@ -117,7 +150,7 @@ class Reduction:
             auxiliary = function(f"({spelling(acted.operand)})")
             definition = Node("=", (auxiliary, acted.operand), None, node.place)
             self.equations.append(Rewritten(self._source, definition, auxiliary.value))
-        return self._calculus.acted(acted.kind, acted.order, auxiliary)
+        return self._calculus.acted(*acted._replace(operand=auxiliary))
 
     def _auxiliary(self, tree: Node) -> Node | None:
         """The function that stands for it, as it was typed or as it has been rewritten."""
@@ -134,11 +167,12 @@ class Reduction:
                 found.setdefault(acted.name, []).append(acted)
         self.acting = found
 
-        def rank(acted: Acted) -> tuple[float, bool, bool]:
+        def rank(acted: Acted) -> tuple[float, bool, bool, float]:
             return (
                 calculus.order(acted),
                 acted.kind == "D" and is_whole(acted),
-                acted.kind[0] == "R",
+                acted.kind[0] in "RH",
+                -calculus.number(acted.second or ZERO),
             )
 
         def is_whole(acted: Acted) -> bool:
@@ -216,7 +250,7 @@ class Reduction:
             return None if node.args[0].op in ACTING else calculus.at(*node.args)
         acted = Acted.of(node)
         if node.op != "D" and (found := self._auxiliary(acted.operand)):
-            node = calculus.acted(acted.kind, acted.order, found)
+            node = calculus.acted(*acted._replace(operand=found))
             return self._from_one_end(node) or node
         if node.op == "derivative" and not acted.name:
             found = by_power_rule(calculus, acted) or calculus.inside(acted)
@@ -233,7 +267,7 @@ class Reduction:
             self._survey()
 
     def _factor(self, name: str, laplacian: Acted) -> None:
-        own, (_, order, operand) = function(f"{LAPLACIAN} {name}"), laplacian
+        own, (_, order, operand, _) = function(f"{LAPLACIAN} {name}"), laplacian
 
         def is_it(node: Node) -> bool:
             return node.op == "derivative" and spelling(node) == text

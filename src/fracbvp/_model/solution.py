@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Protocol, overload, runtime_checkable
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, overload, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import finite_number
 from .._errors import unknown
-from .._formula.functions import LAPLACIAN, OPERATORS
+from .._formula.functions import HILFER, LAPLACIAN, OPERATORS
 from .._operators import SAME_ORDER
 from .._types import EPS, Array
 
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 # Dashes tell the curves apart in greyscale too.
 _DASHES = ("-", "--", "-.", ":")
 _HIGHEST_INTEGRAL = 6
+_KINDS = [kind for kind in OPERATORS if kind != HILFER]  # that has two numbers
 # An unbounded curve is drawn up to this share of the interval from its end.
 _CLEAR_OF_A_POLE = 0.005
 
@@ -47,6 +48,15 @@ class AnyOperator(Protocol):
         """The weight that makes y bounded, and y times it."""
 
 
+class Truncation(NamedTuple):
+    """How a solution on a half-line came about. These are solutions of the problem as cut off."""
+
+    first: "Solution"  # the shortest that served, from which a neighbouring problem can start
+    before: "Solution"
+    last: "Solution"
+    shown: float  # how far a picture or a table should go
+
+
 class Solution:
     """A solution on ``[a, b]``. ``solve`` makes these, users do not.
 
@@ -55,6 +65,7 @@ class Solution:
 
     Attributes:
         problem: the ``Problem`` or ``System`` that was solved.
+        interval: where it can be read. That is the problem's own, or a part of its half-line.
         method: the method's name.
         names: the functions' names; a ``Problem`` has ``"y"``.
         parameters: the value of each parameter that is a number, solved for or given.
@@ -76,6 +87,8 @@ class Solution:
         notes: Sequence[str] = (),
     ) -> None:
         self.problem = problem
+        self.interval: tuple[float, float] = (problem.interval[0], problem.interval[1])
+        self._truncation: Truncation | None = None
         self.method = method
         self.names: Sequence[str] = tuple(curves)
         self.parameters = dict(parameters or {})
@@ -94,7 +107,7 @@ class Solution:
         shared = self.residuals, self.error_estimate, self.parameters, self.notes
         part = Solution(self.problem, self.method, curves, *shared)
         part.measures, part.measure_errors = self.measures, self.measure_errors
-        part._sizes = self._sizes
+        part._sizes, part._truncation, part.interval = self._sizes, self._truncation, self.interval
         return part
 
     def __iter__(self) -> Iterator[str]:
@@ -102,7 +115,8 @@ class Solution:
 
     @cached_property
     def t(self) -> Array:
-        return self._curves[self.names[0]].grid()
+        t, b = self._curves[self.names[0]].grid(), self.interval[1]
+        return np.append(t[t < b], b) if self._truncation else t
 
     @cached_property
     def y(self) -> Array:
@@ -148,8 +162,8 @@ class Solution:
             )
         curve = self._curves[self.names[0]]
         order = finite_number("order", order)
-        if not isinstance(kind, str) or kind not in OPERATORS:
-            raise ValueError(f"kind must be one of {', '.join(map(repr, OPERATORS))}, got {kind!r}")
+        if not isinstance(kind, str) or kind not in _KINDS:
+            raise ValueError(f"kind must be one of {', '.join(map(repr, _KINDS))}, got {kind!r}")
         if kind != "D" and not isinstance(curve, AnyOperator):
             raise ValueError(f"kind = {kind!r} needs a solution by method='collocation'")
         most = _HIGHEST_INTEGRAL if kind[0] == "J" else curve.order / (1 + (kind == LAPLACIAN))
@@ -199,7 +213,7 @@ class Solution:
     def __repr__(self) -> str:
         estimate = self._error_estimate
         shown = "not computed yet" if callable(estimate) else f"{estimate:.1e}"
-        a, b = self.problem.interval
+        a, b = self.interval
         names = f" of {', '.join(self.names)}" if self.names != ("y",) else ""
         return (
             f"<Solution{names} on [{a:g}, {b:g}] by {self.method}: {len(self.t)} points, "
@@ -210,9 +224,16 @@ class Solution:
         points = np.asarray(t)
         if points.dtype.kind not in "fiu":
             raise TypeError(f"t must be a real number or an array of them, got {t!r}")
-        a, b = self.problem.interval
+        a, b = self.interval
         slack = 4 * EPS * max(abs(a), abs(b))  # a + n*h may round past b
         outside = ~((points >= a - slack) & (points <= b + slack))
+        if self._truncation and (beyond := points[outside & (points > b)]).size:
+            name, t = self.names[0], beyond[0]
+            how = f"breakpoints=[{t:g}]" if t < np.inf else f'measures=["{name}(inf)"]'
+            raise ValueError(
+                f"this solution can be read up to {variable_of(self.problem)} = {b:g}. For "
+                f"{name}({t:g}), solve with {how}"
+            )
         if outside.any():
             raise ValueError(f"t must lie in the interval [{a}, {b}], got {points[outside][0]}")
         return np.asarray(np.clip(points.astype(float), a, b))
@@ -242,11 +263,40 @@ def variable_of(problem: Any) -> str:
     return str(getattr(problem, "variable", "t"))
 
 
+def truncation_of(solution: Solution) -> Truncation | None:
+    return solution._truncation
+
+
+def on_half_line(system: Any, truncation: Truncation, reach: float, estimate: float) -> Solution:
+    """The last of those solutions, as far as it holds."""
+    last = truncation.last
+    note = (
+        f"It can be read up to {variable_of(system)} = {reach:g}. The error estimate holds there, "
+        f"and covers cutting the half-line off at {last.interval[1]:g}."
+    )
+    found = Solution(
+        system,
+        last.method,
+        last._curves,
+        last.residuals,
+        estimate,
+        last.parameters,
+        [*last.notes, note],
+    )
+    found.interval, found._truncation = (last.interval[0], reach), truncation
+    return found
+
+
+def shown_interval(solution: Solution) -> tuple[float, float]:
+    """On a half-line, the part in which anything happens."""
+    a, b = solution.interval
+    return a, solution._truncation.shown if solution._truncation else b
+
+
 def plot_points(solution: Solution) -> Array:
     """The method's own points crowd where the solution changes fast."""
-    own = solution.t[:: max(1, len(solution.t) // 20_000)]
-    a, b = solution.problem.interval
-    t = np.union1d(np.linspace(a, b, 400), own)
+    own, (a, b) = solution.t[:: max(1, len(solution.t) // 20_000)], shown_interval(solution)
+    t = np.union1d(np.linspace(a, b, 400), own[own <= b])
     for end in (a, b):
         if weighted(solution, np.array([end]))[0] == 0:
             t = t[abs(t - end) >= _CLEAR_OF_A_POLE * (b - a)]

@@ -11,7 +11,7 @@ from .._formula.algebra import ZERO, rewritten
 from .._formula.functions import LAPLACIAN
 from .._formula.printing import printed
 from .._formula.tree import Node, symbol, walk
-from .._operators import SAME_ORDER, LaplacianFactor, Operator, operator_named
+from .._operators import SAME_ORDER, LaplacianFactor, Operator
 from .calculus import Acted, Calculus
 from .end_conditions import EndConditions, read_at_start
 from .matching import choices, derivatives_in, matched
@@ -29,6 +29,8 @@ class Structure(NamedTuple):
     leading: dict[str, Operator]  # the user's functions first, in the order of their equations
     orders: dict[str, float]  # of the user's functions, as stated
     first_kind: set[str]  # the functions whose highest derivative stands only in integrals
+    bounded: dict[int, Node]  # by condition: the value at an end that is to be bounded
+    typed: list[str]  # the conditions' texts, without the measures'
 
 
 def checked_structure(
@@ -53,14 +55,20 @@ def checked_structure(
     right = (
         set(owners)
         if _runs_backward(calculus, reduction, len(statement.conditions))
+        and statement.scope.far is None
         else reduction.right
     )
     ends, leading = EndConditions(calculus, reduction), {}
     for name in sorted(owners, key=place):
         acted = reduction.highest[name]
         kind = acted.kind.removesuffix("_right") + "_right" * (name in right)
-        operator = operator_named(kind, calculus.order(acted))
+        operator = calculus.operator(acted._replace(kind=kind))
         leading[name] = ends.leading(name, operator, name in first_kind)
+    bounded = {
+        index: _bounded_value(calculus, x, leading, statement)
+        for index, x in enumerate(ends.remaining)
+        if x.is_bounded
+    }
     for condition in ends.remaining:
         _check_derivatives(calculus, condition, leading, first_kind)
         if condition.source.label != "measure":
@@ -69,13 +77,15 @@ def checked_structure(
     for name in solve_for:
         if name not in used:
             raise InputError(f"solve_for: {name} stands in no equation and no condition")
-    _check_count(statement, leading, solve_for, bool(first_kind))
+    _check_count(statement, leading, solve_for, bool(first_kind), len(reduction.implied))
     return Structure(
         [reduction.equations[owners[name]].tree for name in leading],
         [condition.tree for condition in ends.remaining],
         leading,
         {name: reduction.stated[name] for name in leading if name in reduction.stated},
         first_kind,
+        bounded,
+        [x.source.typed for x in ends.remaining if x.source.label != "measure"],
     )
 
 
@@ -83,9 +93,41 @@ def measure_name(text: str) -> str:
     return f"the measure {text}"
 
 
+def _bounded_value(
+    calculus: Calculus, condition: Rewritten, leading: Mapping[str, Operator], statement: Statement
+) -> Node:
+    sample, source = calculus.set_to_zero(condition.tree), condition.source
+    acted, (a, b) = sample and Acted.of(sample.args[0]), calculus.interval
+    if not (
+        sample
+        and acted
+        and acted.name
+        and acted.kind == "D"
+        and calculus.whole(acted.order) is not None
+        and calculus.key(sample)[3] in (a, b)
+    ):
+        raise source.error(
+            source.tree,
+            f"expected a function or a whole derivative at an end, as in bounded(u({a:g}))",
+        )
+    own = leading[acted.name]
+    if statement.scope.far is not None and calculus.key(sample)[3] == b:
+        return sample
+    if not (own.is_local and calculus.order(acted) < own.order):
+        raise source.error(
+            source.tree,
+            f"this rules nothing out. bounded needs a function of whole order and a derivative "
+            f"below that, or else the unbounded power of RL or Hilfer. At the centre of a disk or "
+            f"a sphere, write {acted.name}'({a:g}) = 0",
+        )
+    return sample
+
+
 def _runs_backward(calculus: Calculus, reduction: Reduction, conditions: int) -> bool:
     """Whether every operator starts from the right, or none has an end and all values lie there."""
     nodes = walk(x.tree for x in reduction.equations + reduction.conditions)
+    if any(node.op in ("kernel", "deviated") for node in nodes):
+        return False
     acting = [Acted.of(node) for node in nodes if node.op in ACTING]
     sides = {x.right for x in acting if x.kind != "D" or calculus.whole(x.order) is None}
     nodes = walk(x.tree for x in reduction.equations + reduction.conditions[:conditions])
@@ -108,10 +150,12 @@ def _matched(
         f"({', '.join(names)})"
     )
     for given in typed:
-        if not any(node.op in ACTING for node in outermost(given.tree)):
+        if not any(node.op in (*ACTING, "kernel") for node in outermost(given.tree)):
             message = f"the system has {sizes}: expected one for each. Is this a condition?"
             raise given.error(given.tree, message if len(typed) > len(names) else _AT_T)
-    has_calculus = any(orders.values()) or any(x.op in ("J", "integral") for x in walk(trees))
+    has_calculus = any(orders.values()) or any(
+        x.op in ("J", "integral", "kernel", "deviated") for x in walk([*trees, *statement.trees])
+    )
     for name in (name for name in orders if name not in owners or not has_calculus):
         places = [
             (relation.source, node)
@@ -133,7 +177,7 @@ def _matched(
         elif any(node in outermost(tree) for tree in trees):
             cause = f"{highest} is multiplied by 0. Leave the term out"
         else:
-            cause = f"{highest} stands only inside an integral or at a point"
+            cause = f"{highest} stands only inside an integral or at another point"
             cause += ". That is an equation of the first kind, or of higher index" * (
                 not orders[name]
             )
@@ -248,9 +292,15 @@ def _fault_of_remainder(sides: Sequence[Node]) -> str | None:
 
 
 def _check_count(
-    statement: Statement, leading: Mapping[str, Operator], solve_for: Sequence[str], two_sided: bool
+    statement: Statement,
+    leading: Mapping[str, Operator],
+    solve_for: Sequence[str],
+    two_sided: bool,
+    implied: int,
 ) -> None:
-    needed = sum(len(operator.null_space) for operator in leading.values()) + len(solve_for)
+    needed = (
+        sum(len(operator.null_space) for operator in leading.values()) + len(solve_for) - implied
+    )
     if needed == (given := len(statement.conditions)):
         return
     shares = []
@@ -265,7 +315,13 @@ def _check_count(
         f"too {'few' if given < needed else 'many'} conditions: expected {needed}, got {given}. "
         f"That is {', '.join(shares)}."
     )
-    if given > needed:
+    if implied:
+        message += (
+            f" An equation of the first kind gives {implied} of them itself, at the left end."
+        )
+    elif given < needed and statement.history:
+        message += " A history sets no value inside the interval, not even at its end."
+    elif given > needed:
         powers = rf"\b({'|'.join(map(re.escape, leading))})\^\(([3-6])\)"
         found = re.search(powers, " ".join(equation.typed for equation in statement.equations))
         if found:

@@ -18,6 +18,7 @@ class Variant(Posed):
         self.auxiliary, self.beyond, self.measures = base.auxiliary, base.beyond, base.measures
         self.parameters, self.constants = base.parameters, base.constants
         self.structural, self.linear, self.opaque = base.structural, base.linear, base.opaque
+        self.clock, self.is_complex = base.clock, base.is_complex
 
     def for_base(self, constants: Array) -> Array:
         return constants
@@ -91,7 +92,10 @@ class Bordered(Variant):
         return np.append(EPS * abs(self._level), own)
 
     def _normal(self, constants: Array) -> Array:
-        leading, (a, b) = self.base.layout(constants).leading[self._mark.field], self.interval
+        try:
+            leading, (a, b) = self.base.layout(constants).leading[self._mark.field], self.interval
+        except ValueError:  # a constant has left its range
+            return np.nan * self._own_normal
         share = abs(self._mark.point - self.interval[leading.right]) / (b - a)
         return np.append(self._own_normal[0] * share**leading.weight, self._own_normal[1:])
 

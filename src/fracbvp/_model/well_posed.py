@@ -1,14 +1,18 @@
-"""Two faults that only the equations' values show, found before any mesh is built."""
+"""Faults that only the equations' values show, found before any mesh is built."""
+
+from itertools import product
 
 import numpy as np
 
 from .._errors import InputError
 from .._operators import SAME_ORDER
 from .._types import Array
+from .kernels import not_integrable
 from .posed import Layout, Posed, Times
 
 # From an end, as shares of the interval. Between them a power shows to the second number.
 _DISTANCES, _SAME_POWER = np.array([1e-20, 1e-40]), 1e-6
+_INSIDE = np.array([0.137, 0.519, 0.863])
 
 
 def check_unbounded_modes(posed: Posed, variable: str) -> None:
@@ -52,16 +56,13 @@ def _fault(
     posed: Posed, layout: Layout, right: bool, coefficients: dict[int, float]
 ) -> tuple[int, str] | None:
     """The field to blame, and what follows from its mode."""
-    (a, b), pattern = posed.interval, posed.pattern
-    x, terms = (b - a) * _DISTANCES, np.ones((len(layout.terms), len(_DISTANCES)))
+    (x, times), pattern = posed.near_end(right, _DISTANCES), posed.pattern
+    terms = np.ones((len(layout.terms), len(_DISTANCES)))
     for index, (field, operator) in enumerate(layout.terms):
         if field in coefficients:
             mode = operator.of_powers(layout.leading[field].modes[:1], x)[:, 0]
             terms[index] = coefficients[field] * mode
-    anchor, offset = np.full(len(x), posed.interval[right]), -x if right else x
-    partials = posed.equation_partials(
-        Times(anchor + offset, anchor, offset), terms, np.array(posed.constants)
-    )
+    partials = posed.equation_partials(times, terms, np.array(posed.constants))
     leads = partials[pattern.equations == pattern.columns]
     for slope, equation, term in zip(partials, pattern.equations, pattern.columns, strict=True):
         if term >= len(terms) or (field := layout.terms[term].field) not in coefficients:
@@ -76,6 +77,30 @@ def _fault(
         if equation < layout.count and power < 0 and power + smoothing <= _SAME_POWER:
             return field, f"{posed.names[equation]} has no value"
     return None
+
+
+def check_kernels(posed: Posed, variable: str) -> None:
+    """Each must be integrable on the diagonal, at its limits, and where a linear part vanishes."""
+    a, b = posed.interval
+    t, steps = a + (b - a) * _INSIDE[:, None], (b - a) * _DISTANCES
+    for coupling in posed.layout(np.array(posed.constants)).couplings:
+        if not coupling.is_integral:
+            continue
+        times, reads = (t, t, 0 * t), np.cos(np.arange(1.0, len(coupling.terms) + 1) / 7)
+        cuts = [t, *(at + 0 * t for at, _ in coupling.points(times))]
+        low, high = np.sort(cuts[1:3], axis=0)
+        for cut, way in product(cuts, (1, -1)):
+            inside = (cut >= low) & (cut < high) if way > 0 else (cut > low) & (cut <= high)
+            inputs = [*times, cut + way * steps, cut, 0 * cut, way * steps, *reads]
+            far, near = abs(coupling.integrand(inputs, False)[0]).T
+            powers = np.log(near / far) / np.log(steps[1] / steps[0])
+            for row in (inside[:, 0] & (far > 0) & (powers <= _SAME_POWER - 1)).nonzero()[0]:
+                where = (
+                    "the diagonal"
+                    if cut is t
+                    else f"the point {cut[row, 0]:.4g} at {variable} = {t[row, 0]:.4g}"
+                )
+                raise InputError(f"{coupling.formulas.text}: {not_integrable(powers[row], where)}")
 
 
 def check_first_kind(posed: Posed) -> None:

@@ -39,6 +39,7 @@ class Operator(ABC):
     order: float  # as typed, so never negative
     right: bool = False  # it starts from the right end
     absent: int = 0  # of a leading one: so many of its null space's lowest powers are ruled out
+    second: float = 0.0  # a second number, if it has one, such as Hilfer's type
 
     symbol: ClassVar[str]
 

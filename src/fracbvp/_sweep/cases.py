@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._half_line import solve_on_half_line
 from .._measures import measured
 from .._model.measure import Measured, parameter_of, value_at, values_at
-from .._model.solution import ConvergenceError, Solution
+from .._model.solution import ConvergenceError, Solution, truncation_of
 from .._model.statement import point_in
-from .._model.system import function_names, function_of_t, with_parameters
+from .._model.system import cut_at, function_names, function_of_t, with_parameters
 from .._solve import solve
 from .following import Follower
 from .plan import Index, Plan
@@ -46,6 +47,11 @@ class Solver:
                 system = with_parameters(plan.system, values)
                 inner = self._follower.inner(system)
                 found = solve(system, tol=plan.tol, guess=plan.guess, breakpoints=inner)
+            elif cuts := truncation_of(self._solved[start]):
+                system, end = with_parameters(plan.system, values), cuts.first.interval[1]
+                follower = Follower(cut_at(plan.system, end), plan.tol, plan.breakpoints)
+                near = follower.followed(cuts.first, plan.values(start), values, rough=True)
+                found = solve_on_half_line(system, plan.tol, near, self._follower.inner(system))
             else:
                 found = self._follower.followed(
                     self._solved[start], plan.values(start), values, rough

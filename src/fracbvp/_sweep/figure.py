@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from .._errors import InputError, located, shortened, unknown
-from .._formula.functions import LAPLACIAN
+from .._formula.functions import D_PSI, LAPLACIAN
 from .._formula.printing import printed, printed_number
 from .._formula.typography import GREEK, name_among
 from .._model.calculus import Acted
-from .._model.solution import Solution, plot_points
-from .._model.system import function_names, understood
+from .._model.solution import Solution, plot_points, shown_interval
+from .._model.system import function_names, is_half_line, understood
 from .._types import Array
 from .cases import Row
 from .plan import Plan
@@ -24,6 +24,8 @@ _LETTERS = {name: letter for letter, name in GREEK.items()}
 _LOWERED = {ord("0") + k: ord("\N{SUBSCRIPT ZERO}") + k for k in range(10)}
 # A derivative may be unbounded at an end, so it is drawn up to this share of the interval from it.
 _CLEAR = 1e-3
+# On a half-line, each curve is at hand for this many times its own range.
+_SPARE = 5
 # Beyond so many curves the dashes repeat, and markers are added. A column of the legend holds the
 # second number.
 _DASHES, _LEGEND_ROWS = 6, 16
@@ -55,6 +57,8 @@ class Drawing:
                 )
             acted, orders = Acted.of(tree), understood(plan.system).orders
             assert acted.name
+            if acted.second:
+                raise InputError("give Hilfer's derivative a name and an equation, and draw that")
             if acted.order.op == "number" and acted.kind[0] != "J":
                 order = acted.order.value * (1 + (acted.kind == LAPLACIAN))
                 if order > np.ceil(orders[acted.name]):
@@ -71,15 +75,17 @@ class Drawing:
             return None
         relation = understood(solution.problem).statement.function_from(self.text)
         acted, order = Acted.of(relation.tree), relation.order(relation.tree)
-        function, (a, b) = solution[str(acted.name)], solution.problem.interval
-        t = plot_points(function)
+        function, (a, b) = solution[str(acted.name)], shown_interval(solution)
+        t, kind = plot_points(function), acted.kind.replace(D_PSI, "D")
+        if is_half_line(solution.problem):  # another case may need more room
+            t = np.union1d(t, np.linspace(b, min(a + _SPARE * (b - a), solution.interval[1]), 400))
         try:
-            at_ends = function.derivative([a, b], order, acted.kind)
+            at_ends = function.derivative([a, b], order, kind)
         except ValueError:  # its order is lower in this case
             return None
         for end in np.compress(~np.isfinite(at_ends), [a, b]):
             t = t[abs(t - end) >= _CLEAR * (b - a)]
-        return Line(t, function.derivative(t, order, acted.kind))
+        return Line(t, function.derivative(t, order, kind))
 
     def draw(
         self, ax: "Axes | None", lines: Sequence[Line | None], rows: Sequence[Sequence[Row]]
@@ -96,6 +102,7 @@ class Drawing:
             curves = self._against(across, rows)
         else:
             others, across = list(plan.over), plan.system.variable
+            lines = _to_one_end(lines) if is_half_line(plan.system) else lines
             curves = [
                 (plan.values(case), line) for case, line in zip(plan.cases, lines, strict=True)
             ]
@@ -123,6 +130,12 @@ class Drawing:
         values = [next(row.value for row in own[::-1] if row.quantity == self.text) for own in rows]
         pairs = zip(plan.cases[:: len(x)], np.reshape(values, (-1, len(x))), strict=True)
         return [(plan.values(case), Line(np.sort(x), y[x.argsort()])) for case, y in pairs]
+
+
+def _to_one_end(lines: Sequence[Line | None]) -> list[Line | None]:
+    spans = np.array([line.x[[0, -1]] for line in lines if line] or [[0, 1]])
+    end = min(spans[:, 1].min(), (spans[:, 0] + np.diff(spans)[:, 0] / _SPARE).max())
+    return [line and Line(line.x[line.x <= end], line.y[line.x <= end]) for line in lines]
 
 
 def greek(text: str) -> str:

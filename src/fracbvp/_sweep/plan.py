@@ -11,7 +11,14 @@ from .._errors import InputError, located, shortened, unknown
 from .._formula.typography import name_among
 from .._measures import checked_measures
 from .._model.statement import point_in
-from .._model.system import System, function_names, function_of_t, parameter_named, understood
+from .._model.system import (
+    System,
+    function_names,
+    function_of_t,
+    is_half_line,
+    parameter_named,
+    understood,
+)
 from .._solve import DEFAULT_TOL, checked_breakpoints, checked_tol
 
 MAX_CASES, MAX_POINTS = 10_000, 10_000
@@ -64,6 +71,7 @@ def planned(
     axes, texts = _axes(system, over), checked_measures(system, measures)
     if at is None:
         a, b = system.interval
+        b = a + 10 if is_half_line(system) else b
         at = (
             []
             if texts or system.solve_for
@@ -79,6 +87,8 @@ def planned(
             raise InputError(f"at: {t:g} lies outside the interval {list(system.interval)}")
     tol = DEFAULT_TOL if tol is None else checked_tol(tol)
     inner = checked_breakpoints(breakpoints, system)
+    if points and is_half_line(system):  # so that it can be read there
+        inner = checked_breakpoints([*inner, max(points)], system)
     return Plan(system, axes, points, texts, _exact(system, exact), tol, guess, inner)
 
 

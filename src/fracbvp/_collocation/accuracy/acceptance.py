@@ -8,7 +8,8 @@ Defect
     is measured on the curve itself, between the nodes and toward each edge (``defect.py``), and
     must be integrable there (``ends.py``, ``discontinuities.py``).
 Rounding
-    is that of evaluating the formulas, cancellation included (``Equations.rounding``).
+    is that of evaluating the formulas, cancellation included (``Equations.rounding``), and what
+    the quadrature of a kernel leaves.
 Response
     is that of the Jacobian at this curve (``bound.py``), and must have converged. The response to
     a smooth force solves a linear problem of its own, and the same bound must give its error as
@@ -27,7 +28,9 @@ from functools import cached_property
 import numpy as np
 
 from ..._types import EPS, Array
+from ..discrete.gauss import POINTS
 from ..discrete.mesh import Mesh
+from ..linear.jacobian import read
 from ..newton.equations import Equations, Linearisation, State
 from . import refusals
 from .bound import Bound, Response, right_sides
@@ -69,8 +72,17 @@ class Assessment:
         equations.workspace.charge(state.space, 10)
 
         self.rounding = equations.rounding(state, found.jacobian)
-        self._noise = panel_means(found.jacobian, self.rounding)
         self.probes = Probes(equations, state)
+        if self.probes.blur.any():
+            blur = read(
+                found.jacobian.pattern,
+                np.nan_to_num(self.probes.blur, posinf=0).repeat(POINTS, axis=1),
+                0 * abs(state.constants),
+            )
+            self.rounding[: state.space.leading_size] += found.jacobian.pattern.summed(
+                abs(found.jacobian.values) * blur
+            ).T.ravel()
+        self._noise = panel_means(found.jacobian, self.rounding)
         residual = found.factors.answered(state.residual)
         if (panel_means(found.jacobian, abs(residual)) > _UNCONVERGED * self._noise).any():
             self.probes.without(residual)

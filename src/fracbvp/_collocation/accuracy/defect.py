@@ -94,7 +94,7 @@ def measured(probes: Probes, ends: Ends, jacobian: Jacobian, units: Array, noise
     spike = 1 if algebraic.any() else _spike(jacobian, units)
     forces = np.maximum(means - _NOISE_MEAN * noise, 0)
     forces += np.fmin(spike, 1) * np.maximum(peaks - _NOISE_PEAK * noise, 0)
-    at_edges = np.fmax(zones[::2] / means, 0).max(axis=1)
+    at_edges = np.fmax(zones[::2] / means, ends.bounded).max(axis=1)
 
     pointwise = dict[int, Array]()
     for index, sample in enumerate(space.layout.samples):

@@ -6,14 +6,18 @@ function itself, and each derivative that a condition reads there, must be conti
 edge. So q + beta must be positive for each; else the condition is met by a coefficient, and not by
 the curve. Only a coefficient that is just as singular can absorb such a defect. The error is then
 c*s^(q + beta) times the leading term's share in the equation at that scale.
+
+At an end where a function is only asked to be bounded, its coefficients absorb any defect. There
+the error is read off the last Legendre coefficients that the condition leaves free.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from ..._operators import Roughness
 from ..._types import EPS, Array, Indices
-from ..discrete.gauss import NODES, POINTS
+from ..discrete.gauss import NODES, POINTS, TO_LEGENDRE
 from ..discrete.local import LocalSpace
 from ..discrete.mesh import CLEARANCE
 from ..linear.jacobian import Jacobian, read
@@ -28,6 +32,9 @@ _SAME_POWER = 1e-3
 # An end is examined if the leading coefficient falls to this share between the two nearest nodes.
 # Chosen so that the power 0.07 of the distance counts.
 _FALLING = 0.9
+# At such an end: the error over those coefficients, tuned on the powers from 0.01 up; and the power
+# by which a defect near the end counts less.
+_ROUGHNESS, _ABSORBED = 30, 2
 
 
 class Fault(NamedTuple):
@@ -43,6 +50,7 @@ class Ends:
     powers: for each side, equation and panel. Green's function goes like s to this power.
     unseen: likewise, the mean defect that lies beyond the probes, weighted with it.
     gaps: for each function and panel, the error that does not fall toward an edge.
+    bounded: like the powers, where only that is asked.
     faults: by panel.
     """
 
@@ -58,6 +66,7 @@ class Ends:
             self.powers[0, :, 0] = self._betas[0, :, 0] - 1
         self.unseen = np.zeros(self.powers.shape)
         self.gaps = np.zeros((space.functions, space.mesh.panels))
+        self.bounded = np.zeros(self.powers.shape, dtype=bool)
         self.faults: dict[int, Fault] = {}
 
         # Over the leading coefficient, a defect grows if it does itself or that coefficient falls.
@@ -72,6 +81,23 @@ class Ends:
         # Elsewhere only a pole that happens to lie on an edge matters.
         steep = grows & (sizes[..., 0] > 2 * EDGE_RATIO * sizes[..., 2])
         suspect = np.where(at_anchor, grows | falls, steep)
+        for sample in (x for x in space.layout.samples if isinstance(x.operator, Roughness)):
+            side = int((sample.point == probes.equations.posed.interval[1]) != space.mesh.backward)
+            panel, own = (
+                side * (space.mesh.panels - 1),
+                [sample.field, *range(space.functions, space.fields)],
+            )
+            self.bounded[side, own, panel], self.powers[side, own, panel] = True, _ABSORBED
+            scales = space.mesh.widths[panel] ** space.layout.orders[: space.functions]
+            last = abs(
+                TO_LEGENDRE[-4:] @ space.leading(probes.state.x)[panel, :, : space.functions]
+            )
+            self.gaps[:, panel] = (
+                _ROUGHNESS
+                * scales
+                * last.max(axis=0)
+                * (space.layout.orders[: space.functions] > 0)
+            )
         if suspect.any():
             self._examine(*np.nonzero(suspect.any(axis=0)))
 
@@ -110,6 +136,7 @@ class Ends:
         dominant = heights > abs(defects[..., 0]) / 2
         found = (abs(changes[..., 0]) > _SIGNIFICANT * noise) & (powers < -_SAME_POWER)
         found &= changes[..., 1] != 0  # a jump between two probes is no power
+        found &= ~self.bounded[sides, :, panels].T
 
         for field, index in zip(*found.nonzero(), strict=True):
             place = sides[index], field, panels[index]

@@ -1,7 +1,8 @@
 """The equations between the nodes and toward each panel's edges, where collocation does not look.
 
 The terms there are the curve's own. They are interpolated from their exact values at the nodes and
-both edges, and on a panel at an end, where they hold fractional powers, they are worked out.
+both edges, and on a panel at an end, where they hold fractional powers, they are worked out. So
+is a coupling, everywhere.
 """
 
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ import numpy as np
 from ..._types import Array, Indices
 from ..discrete.gauss import NODES, lagrange
 from ..discrete.integrals import closed_matrix
+from ..discrete.transfer import overwrite, transfers
 from ..newton.equations import Equations, State
 
 # Probes on the whole interval, at least. A formula's features below 1/200 of it are breakpoints.
@@ -52,6 +54,7 @@ class Sheet:
 class Probes:
     """Attributes:
     values: the equations at every probe, or if that is outside their domain, just inside.
+    blur: for each term and panel, the mean error of its quadrature.
     overshoot: for each function and panel, how far outside it is.
     deepest: for each panel and edge, the three probes nearest to it, then one further off.
     """
@@ -79,6 +82,14 @@ class Probes:
             start += len(panels) * size
         self.points, self.terms = np.concatenate(points), np.concatenate(terms, axis=1)
         self.times = mesh.times(self.points)
+        self.blur = np.zeros((len(self.terms), mesh.panels))
+        for transfer in transfers(state.space.layout, mesh, self.points):
+            values, errors, _ = transfer.once(state.space.leading(state.x))
+            overwrite(self.terms, transfer, values)
+            for sheet in self.sheets:
+                self.blur[transfer.coupling.terms[0], sheet.panels] = (
+                    sheet.of(errors) @ sheet.pattern.lengths
+                )
         self.values = equations.values(state, self.times, self.terms)
         self.overshoot = np.zeros((state.space.functions, mesh.panels))
         if not (finite := np.isfinite(self.values)).all():

@@ -199,7 +199,9 @@ def singular_coefficient(equations: Equations, state: State) -> str:
         # The second node is five times as far from the end.
         for entry in (ratios[:, first] > 4 * ratios[:, second]).nonzero()[0]:
             name = term_name(posed, state, jacobian.pattern.columns[entry])
-            return f" The coefficient of {name} is singular at t = {t:g}."
+            return (
+                f" The coefficient of {name} is singular at t = {t:g}. {bounded_advice(posed, t)}"
+            )
     return ""
 
 
@@ -246,7 +248,7 @@ def singular_end(equations: Equations, state: State, fault: Fault) -> Refusal:
             "solution.",
             state.curve,
             "Such a point allows only some conditions: the centre of a sphere takes y' = 0, not a "
-            "value of y.",
+            f"value of y. {bounded_advice(posed, fault.t)}",
         )
     return SingularEnd(
         f"{posed.subject} grows like the power {fault.power:.3g} of the distance from {where}. "
@@ -254,6 +256,10 @@ def singular_end(equations: Equations, state: State, fault: Fault) -> Refusal:
         "be continuous there. The curve has a layer that thins with the mesh, and is no solution.",
         state.curve,
     )
+
+
+def bounded_advice(posed: Posed, t: float) -> str:
+    return f"In a System, bounded({posed.names[0]}({t:g})) asks for the solution that stays finite."
 
 
 def uncontrolled(state: State, panel: int) -> Refusal:

@@ -12,7 +12,7 @@ from functools import cache, cached_property
 import numpy as np
 
 from ..._model.posed import Layout
-from ..._operators import IDENTITY, Integral
+from ..._operators import IDENTITY, Integral, Roughness
 from ..._types import Array, Indices
 from .gauss import CLOSED, POINTS
 from .integrals import panel_matrix
@@ -51,6 +51,11 @@ class LocalSpace(Space):
         for sample, panel, share in zip(
             layout.samples, *mesh.locate(self.sample_points), strict=True
         ):
+            if isinstance(sample.operator, Roughness):
+                self.sample_rows.append(
+                    (self.reads(sample.field, 0)[panel], self.roughness(sample, panel))
+                )
+                continue
             beta = int(layout.beta(sample))
             row = _sample_matrix(beta, share) * self.scales(beta)[panel]
             self.sample_rows.append((self.reads(sample.field, beta)[panel], row))
@@ -105,6 +110,8 @@ class LocalSpace(Space):
 
     def links(self, x: Array, sizes: bool = False) -> Array:
         x = abs(x) if sizes else x
+        if not self._states:
+            return super().links(x)
         states = self.coefficients(x)
         reached = np.array([np.vecdot(rows, x[columns]) for columns, rows in self.link_rows]).T
         return np.append(reached if sizes else reached - states[1:], states[0, self.from_zero])

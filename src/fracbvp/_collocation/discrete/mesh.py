@@ -6,7 +6,7 @@ breakpoints are the *anchors*: there a solution may be singular, and panels may 
 narrower than the spacing of floats. So a point is stored as the complex number ``anchor +
 1j*offset``, which stands for anchor + offset. The difference of two points with one anchor is then
 exact. And NumPy sorts complex numbers by real part first, which is the true order if each point has
-its nearest anchor.
+its nearest anchor. With a clock, psi(t) - psi(a) takes the place of t in the coordinate.
 """
 
 import math
@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._model.clock import Clock
 from ..._model.posed import Times
 from ..._operators import Operator
 from ..._types import EPS, Array, Indices
@@ -46,15 +47,22 @@ class Mesh:
     unit: float
     exact: bool  # the equations read the offsets; a Python function sees only t
     backward: bool = False
+    clock: Clock | None = None
+    instants: tuple[float, ...] = ()  # with a clock: the anchors' own t, which no inverse gives
 
     @classmethod
     def of(
-        cls, interval: tuple[float, float], exact: bool = True, backward: bool = False
+        cls,
+        interval: tuple[float, float],
+        exact: bool = True,
+        backward: bool = False,
+        clock: Clock | None = None,
     ) -> "Mesh":
         """One panel."""
-        unit = 2.0 ** round(math.log2(interval[1] - interval[0]))
-        ends = np.sort(np.divide(interval, -unit if backward else unit))
-        return cls(ends + 0j, unit, exact, backward)
+        x = clock(np.array(interval)) if clock else interval
+        unit = 2.0 ** round(math.log2(x[1] - x[0]))
+        ends = np.sort(np.divide(x, -unit if backward else unit))
+        return cls(ends + 0j, unit, exact, backward, clock, tuple(interval) * bool(clock))
 
     @property
     def scale(self) -> float:
@@ -87,6 +95,11 @@ class Mesh:
         return np.asarray((self.widths[:, None] * WEIGHTS).ravel())
 
     @cached_property
+    def weights_in_t(self) -> Array:
+        """For an integral over t, in the mesh's unit."""
+        return self.weights / self.clock.slope(self.t(self.nodes)) if self.clock else self.weights
+
+    @cached_property
     def typical_nodes(self) -> Indices:
         """A few, spread evenly, and away from the ends, where coefficients may be unbounded."""
         x = self.weights.cumsum()
@@ -99,15 +112,54 @@ class Mesh:
         return points
 
     def points(self, t: Array) -> Points:
+        if self.clock:
+            return self.points_from(np.asarray(t), np.zeros(np.shape(t)), 0.0, inside=True)
         return self.anchored(np.asarray(t) / self.scale + 0j)
 
-    def times(self, points: Points) -> Times:
+    def points_from(
+        self, start: Array, lapse: Array, blur: Array | float, inside: bool = False
+    ) -> Points:
+        """At t = start + lapse.
+
+        A start within the round-off of ``blur`` from an anchor is that anchor.
+        With ``inside``, a point beyond an end is moved there.
+        """
+        x, instants = self._anchors_in_t
+        nearest = np.searchsorted((instants[1:] + instants[:-1]) / 2, start + lapse)
+        gap = start - instants[nearest]
+        gap = (
+            gap * (abs(gap) > 2 * CLEARANCE * EPS * np.maximum(blur, abs(start) * np.any(blur)))
+            + lapse
+        )
+        if inside:
+            gap = np.clip(gap, instants[0] - instants[nearest], instants[-1] - instants[nearest])
+        offset = self.clock.increment(instants[nearest], gap) if self.clock else gap
+        return self.anchored(np.asarray(x[nearest] + 1j * (offset / self.scale), dtype=complex))
+
+    def in_t(self, points: Points) -> tuple[Array, Array]:
+        """Their anchors and offsets."""
         anchor, offset = points.real * self.scale, points.imag * self.scale
+        if not self.clock:
+            return anchor, offset
+        anchor = np.interp(anchor, self._anchors_in_t[0] * self.scale, self._anchors_in_t[1])
+        return anchor, self.clock.lapse(anchor, offset)
+
+    @cached_property
+    def _anchors_in_t(self) -> tuple[Array, Array]:
+        """In x and in t, by rising t."""
+        x = self.anchors[:: -1 if self.backward else 1]
+        if not self.clock:
+            return x, x * self.scale
+        known = np.array(self.instants)
+        return x, np.interp(x * self.scale, self.clock(known), known)
+
+    def times(self, points: Points) -> Times:
+        anchor, offset = self.in_t(points)
         clear = np.maximum(abs(offset), CLEARANCE * EPS * abs(anchor))
         return Times(anchor + np.copysign(clear, offset), anchor, offset)
 
     def t(self, points: Points) -> Array:
-        return np.asarray(self.scale * (points.real + points.imag) + 0.0)
+        return np.asarray(np.add(*self.in_t(points)) + 0.0)
 
     def elapsed(self, points: Points) -> Array:
         return distance(self.edges[0], points)
@@ -155,7 +207,7 @@ class Mesh:
     def with_breakpoints(self, t: Array, keep: bool = True) -> "Mesh":
         """With these among its anchors, and the earlier ones unless not to ``keep`` them."""
         bare = replace(self, edges=(self.anchors if keep else self.anchors[[0, -1]]) + 0j)
-        x = np.sort(np.asarray(t) / self.scale)
+        x = np.sort((self.clock(t) if self.clock else np.asarray(t)) / self.scale)
         # A cut that lies within round-off of an anchor is that anchor, found twice.
         anchors = np.union1d(
             bare.anchors, x[np.isin(bare.anchored(x + 0j), bare.with_edges(x + 0j).edges)]
@@ -163,7 +215,8 @@ class Mesh:
         if np.array_equal(anchors, self.anchors):
             return self
         others = self.edges[~self.at_anchor]
-        moved = replace(self, edges=anchors + 0j)
+        instants = tuple(sorted({*self.instants, *t.tolist()})) if self.clock else ()
+        moved = replace(self, edges=anchors + 0j, instants=instants)
         gaps = abs(moved.anchored(others).imag)
         return moved.with_edges(others[gaps > _MIN_WIDTH * EPS * abs(others.imag)])
 

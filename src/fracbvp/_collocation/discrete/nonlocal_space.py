@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..._model.posed import Layout, Sample
+from ..._operators import Roughness
 from ..._types import Array
 from .gauss import CLOSED, lagrange
 from .integrals import kernel_matrix
@@ -92,7 +93,10 @@ class NonlocalSpace(Space):
         ):
             field, leading = sample.field, self.layout.leading[sample.field]
             v = self.leading(row)[:, :, field]
-            if self.layout.beta(sample):
+            if isinstance(sample.operator, Roughness):
+                (panel,), _ = self.mesh.locate(point)
+                v[panel] = self.roughness(sample, panel)
+            elif self.layout.beta(sample):
                 v[:] = self._integral_row(sample, point).reshape(v.shape)
             else:
                 panel, share = self.mesh.locate(point)

@@ -65,6 +65,11 @@ class FieldCurve:
         if kind == "Riesz":
             return np.asarray(self._riesz(points, order) / mesh.unit**order)
         operator = operator_named(kind, order)
+        if mesh.clock and kind == "D" and order and operator.is_local:  # as primes are
+            lower = [
+                self._applied(Caputo(k), points) / mesh.unit**k for k in range(1, int(order) + 1)
+            ]
+            return np.asarray((mesh.clock.primes_at(int(order), t)[1:] * lower).sum(axis=0))
         return np.asarray(self._applied(operator, points) / mesh.unit**operator.net_order)
 
     def _applied(self, operator: Operator, points: Points) -> Array:

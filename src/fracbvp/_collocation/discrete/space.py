@@ -14,11 +14,12 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._model.posed import Layout
+from ..._model.posed import Layout, Sample
 from ..._types import Array, Indices
-from .gauss import POINTS
+from .gauss import POINTS, TO_LEGENDRE
 from .mesh import Mesh
 from .piecewise import Piecewise
+from .transfer import Transfer, transfers
 
 _T = TypeVar("_T", bound=np.generic)
 
@@ -79,6 +80,16 @@ class Space(ABC):
         sizes = np.ones(self.size)
         self.leading(sizes)[:] = 1 / self.reach
         return sizes
+
+    @cached_property
+    def transfers(self) -> list[Transfer]:
+        """To the nodes."""
+        return transfers(self.layout, self.mesh, self.mesh.nodes)
+
+    def roughness(self, sample: Sample, panel: int) -> Array:
+        """That sample's weights on its field's v."""
+        scale = self.mesh.widths[panel] ** self.layout.leading[sample.field].order
+        return np.asarray(scale * TO_LEGENDRE[-1 - int(sample.operator.second)])
 
     def by_beta(self, which: Sequence[int]) -> list[tuple[float, Indices, Indices]]:
         """The terms that share a beta: with their places in ``which``, and in the layout."""

@@ -26,7 +26,9 @@ class Factors:
     def __init__(self, jacobian: Jacobian, units: Array) -> None:
         space = jacobian.space
         self.jacobian = jacobian
-        self.modes = (TwoSidedModes if isinstance(space, TwoSidedSpace) else Modes)(jacobian, units)
+        self.modes = (TwoSidedModes if isinstance(space, TwoSidedSpace) else Modes)(
+            jacobian.frozen() if jacobian.transfers else jacobian, units
+        )
         sizes = units[space.owners] * space.unknown_sizes
         self.solve: LinearSolve
         self._causal, self._shifts = None, list[Shift]()

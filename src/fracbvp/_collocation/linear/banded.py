@@ -2,8 +2,9 @@
 
 A panel's equations read only its own unknowns, so in the order of the mesh the matrix is almost
 block diagonal (Ascher, Mattheij and Russell, Numerical Solution of Boundary Value Problems for
-Ordinary Differential Equations, 1995, section 7.2). It is banded, unless a constant or a condition
-joins distant panels. Then, or if many equations leave the band mostly empty, sparse LU takes it.
+Ordinary Differential Equations, 1995, section 7.2). It is banded, unless a constant, a condition
+or a deviating argument joins distant panels. Then, or if many equations leave the band mostly
+empty, sparse LU takes it.
 
 Pivots are sought within rows. So the equations' scales do not matter, and an initial value problem
 is solved panel by panel, which keeps the digits of a solution where it is small.
@@ -37,7 +38,9 @@ def banded_solver(space: LocalSpace, jacobian: Jacobian, units: Array) -> Linear
     """``units`` holds each unknown's."""
     parts = [*_equations(space, jacobian), *_conditions(space, jacobian), *_links(space)]
     parts = [part._replace(values=part.values * units[part.columns]) for part in parts]
-    solve = (not space.constants and _in_a_band(space, parts)) or _sparse(space.size, parts)
+    solve = (not (space.constants or jacobian.transfers) and _in_a_band(space, parts)) or _sparse(
+        space.size, parts
+    )
     return lambda sides: solve(sides) * units
 
 
@@ -54,6 +57,13 @@ def _equations(space: LocalSpace, jacobian: Jacobian) -> Iterator[_Rows]:
         if field >= space.fields:
             column = np.array([space.size - space.constants + field - space.fields])
             yield _Rows(rows[:, :, equation, None], column, values)
+            continue
+        if term in jacobian.transfers:
+            matrix = jacobian.transfers[term].tocoo()
+            entries = values.ravel()[matrix.row] * matrix.data
+            yield _Rows(
+                space.fields * matrix.row + equation, space.fields * matrix.col + field, entries
+            )
             continue
         if (equation, field) not in blocks:
             shape = space.mesh.panels, POINTS, space.columns[field].shape[1]
@@ -76,7 +86,7 @@ def _conditions(space: LocalSpace, jacobian: Jacobian) -> Iterator[_Rows]:
 
 def _links(space: LocalSpace) -> Iterator[_Rows]:
     first, states = space.leading_size + space.conditions, space.states
-    rows = first + np.arange(states[1:].size).reshape(-1, states.shape[1], 1)
+    rows = first + np.arange(states[1:].size).reshape(*states[1:].shape, 1)
     for index, (columns, weights) in enumerate(space.link_rows):
         yield _Rows(rows[:, index], columns, weights)
     yield _Rows(rows, states[1:, :, None], np.full(rows.shape, -1.0))

@@ -18,6 +18,7 @@ from ..._types import Array, Indices
 from ..discrete.gauss import POINTS, TO_LEGENDRE
 from ..discrete.history import Block
 from ..discrete.memory import MemorySpace
+from ..discrete.transfer import Matrix
 from .dense import condition_rows, lu_solver
 from .jacobian import Jacobian, LinearSolve, lapack, sparse_solver
 from .modes import Shift
@@ -55,15 +56,27 @@ class _Carried:
     dense: Array  # the null spaces' coefficients and the constants
     past: Array  # (merged panels, points, fields, solutions)
     conditions: Array  # their rows, summed so far
+    ahead: Array  # (couplings' terms, next nodes, solutions): what those will read of them
 
     def mixed(self, weights: Array) -> "_Carried":
         shape = (*self.past.shape[:-1], weights.shape[1])
         past = self.past.reshape(math.prod(shape[:-1]), len(weights)) @ weights
-        return _Carried(self.dense @ weights, past.reshape(shape), self.conditions @ weights)
+        return _Carried(
+            self.dense @ weights,
+            past.reshape(shape),
+            self.conditions @ weights,
+            self.ahead @ weights,
+        )
 
     def __add__(self, other: "_Carried") -> "_Carried":
+        ahead = np.zeros_like(max(self.ahead, other.ahead, key=lambda x: x.shape[1]))
+        for part in (self.ahead, other.ahead):
+            ahead[:, : part.shape[1]] += part
         return _Carried(
-            self.dense + other.dense, self.past + other.past, self.conditions + other.conditions
+            self.dense + other.dense,
+            self.past + other.past,
+            self.conditions + other.conditions,
+            ahead,
         )
 
 
@@ -90,8 +103,11 @@ class CausalSolver:
         )
         self._rows, self._of_terms = rows, jacobian.owners < space.fields
         empty = np.zeros((0, POINTS, space.fields, k), dtype=rows.dtype)
+        self._transfers = {term: matrix.tocsc() for term, matrix in jacobian.transfers.items()}
+        self._columns: dict[int, list[Matrix]] = {}
+        ahead = np.zeros((len(self._transfers), 0, k), dtype=rows.dtype)
         self._basis = _Carried(
-            np.diag(units[dense]) + 0 * rows[:, dense], empty, rows[:, dense] * units[dense]
+            np.diag(units[dense]) + 0 * rows[:, dense], empty, rows[:, dense] * units[dense], ahead
         )
         self._given = None
         if rows[:, : space.leading_size].any():
@@ -203,8 +219,22 @@ class CausalSolver:
             beta: matrix[:, -n:].reshape(-1, POINTS + 1, n)[:, :-1].reshape(n, n)
             for beta, matrix in space.integrals[index].items()
         }
-        entries = values[:, :, None] * np.array([matrices[beta] for beta in betas])
+        own = dict(zip(self._transfers, self._read_from(space.blocks[index]), strict=True))
+        read = [
+            own[term][:n].toarray() if term in own else matrices[beta]
+            for term, beta in zip(jacobian.pattern.columns[kept].tolist(), betas, strict=True)
+        ]
+        entries = values[:, :, None] * np.array(read)
         return jacobian.pattern.equations[kept], jacobian.owners[kept], entries
+
+    def _read_from(self, block: Block) -> list[Matrix]:
+        """Each coupling's columns for this block, from its first row to the last that reads it."""
+        start, stop = block.panels.start * POINTS, block.panels.stop * POINTS
+        if start not in self._columns:
+            parts = [matrix[:, start:stop] for matrix in self._transfers.values()]
+            last = max((part.indices.max(initial=0) + 1 for part in parts), default=0)
+            self._columns[start] = [part[start : max(last, stop)].tocsr() for part in parts]
+        return self._columns[start]
 
     def _felt(self, index: int, carried: _Carried) -> Array:
         """What a block's equations feel of the solutions that reach it."""
@@ -221,6 +251,10 @@ class CausalSolver:
                 values = space.integrals[index][beta][:, : len(past)] @ read
                 at_nodes = values.reshape(-1, POINTS + 1, len(own), count)[:, :-1]
                 terms[own] += at_nodes.reshape(-1, len(own), count).transpose(1, 0, 2)
+        if self._transfers:
+            ahead = carried.ahead[:, : terms.shape[1]]
+            terms[[*self._transfers]] = 0
+            terms[[*self._transfers], : ahead.shape[1]] = ahead
         if space.constants:
             constants = carried.dense[-space.constants :, None].repeat(terms.shape[1], axis=1)
             terms = np.concatenate([terms, constants])
@@ -233,7 +267,20 @@ class CausalSolver:
         values = np.concatenate([carried.past, v.reshape(-1, *shape)])
         past = block.merge(values.reshape(len(values), shape[0], -1)).reshape(-1, *shape)
         conditions = carried.conditions + self._rows[:, self._unknowns(block)] @ v
-        return _Carried(carried.dense, past, conditions)
+        return _Carried(carried.dense, past, conditions, self._ahead(block, carried.ahead, v))
+
+    def _ahead(self, block: Block, before: Array, v: Array) -> Array:
+        if not self._transfers:
+            return before
+        space, matrices = self._space, self._read_from(block)
+        v, (rows, n) = v.reshape(-1, space.fields, v.shape[1]), matrices[0].shape
+        found = np.zeros(
+            (len(before), max(before.shape[1], rows), v.shape[2]), np.result_type(before, v)
+        )
+        found[:, : before.shape[1]] = before
+        for own, term, matrix in zip(found, self._transfers, matrices, strict=True):
+            own[:rows] += matrix @ v[:, space.layout.fields[term]]
+        return found[:, n:]
 
 
 def _underdetermined(matrix: Array, units: Array) -> tuple[LinearSolve, Array]:

@@ -16,7 +16,14 @@ def dense_solver(space: MemorySpace, jacobian: Jacobian, units: Array) -> Linear
     terms, pattern = len(space.matrices), jacobian.pattern
     by_panel = jacobian.values.reshape(-1, *rows.shape[:2])
     for equation, column, values in zip(pattern.equations, pattern.columns, by_panel, strict=True):
-        if column < terms:
+        if column in jacobian.transfers:
+            field = space.layout.fields[column]
+            block = matrix[
+                equation : space.leading_size : space.fields,
+                field : space.leading_size : space.fields,
+            ]
+            block += values.reshape(-1, 1) * jacobian.transfers[column].toarray()
+        elif column < terms:
             rows[:, :, equation] += values[:, :, None] * space.matrices[column, :, 1:-1]
         else:
             rows[:, :, equation, column - terms - space.constants] = values

@@ -1,7 +1,7 @@
 """The linearised equations: F's and G's partial derivatives, before they meet the operators."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import cast
 
@@ -11,8 +11,9 @@ from scipy.linalg import get_lapack_funcs
 
 from ..._model.posed import Pattern
 from ..._types import Array, Function, Indices
-from ..discrete.gauss import POINTS
+from ..discrete.gauss import NODES, POINTS
 from ..discrete.space import Space, at_nodes
+from ..discrete.transfer import Matrix
 
 # It takes a right side in each row.
 LinearSolve = Callable[[Array], Array]
@@ -26,6 +27,7 @@ class Jacobian:
     pattern: Pattern
     values: Array  # (entries, nodes)
     conditions: Array  # (conditions, samples + constants)
+    transfers: Mapping[int, Matrix] = field(default_factory=dict)  # for each coupling's terms
 
     @cached_property
     def owners(self) -> Indices:
@@ -48,18 +50,57 @@ class Jacobian:
     @cached_property
     def typical(self) -> Array:
         """Each entry's size over the interval."""
-        return np.asarray(abs(self.values[:, self.space.mesh.typical_nodes]).mean(axis=1))
+        return np.asarray(self._sizes[:, self.space.mesh.typical_nodes].mean(axis=1))
 
     @cached_property
     def medians(self) -> Array:
         """Of each entry's size on each panel. A mean would feel a singular coefficient."""
-        by_panel = abs(self.values).reshape(len(self.values), -1, POINTS)
+        by_panel = self._sizes.reshape(len(self.values), -1, POINTS)
         return np.sort(by_panel)[:, :, POINTS // 2]
+
+    @cached_property
+    def _sizes(self) -> Array:
+        """With those of the kernels."""
+        sizes = np.array(abs(self.values), dtype=float)
+        for term, matrix in self.transfers.items():
+            if self.space.layout.orders[term]:
+                own = self.pattern.columns == term
+                sizes[own] = sizes[own] * abs(matrix).sum(axis=1)
+        return np.asarray(sizes)
+
+    def frozen(self) -> "Jacobian":
+        """As if each coupling were its field, or Volterra's its integral, on each panel alone.
+
+        Only what a panel reads of itself can hide a growing mode.
+        """
+        values, space = self.values.copy(), self.space
+        behind = (space.mesh.widths[:, None] * NODES).ravel()
+        for coupling in space.layout.couplings:
+            for term in coupling.terms:
+                matrix = self.transfers[term].tocoo()
+                own = matrix.row // POINTS == matrix.col // POINTS
+                weights: Array = 1.0 * np.bincount(
+                    matrix.row[own], matrix.data[own].real, space.nodes
+                )
+                if coupling.is_integral:
+                    weights = weights * (coupling.is_causal / behind)
+                values[self.pattern.columns == term] *= weights
+        return replace(self, values=values, transfers={})
+
+    def terms(self, x: Array, which: Sequence[int], sizes: bool = False) -> Array:
+        """The linearised terms at the nodes, of shape (vectors, terms, nodes)."""
+        space, size = self.space, abs if sizes else lambda x: x
+        terms = at_nodes(space.terms(x, which, sizes))
+        for place, term in enumerate(which if self.transfers else ()):
+            if term in self.transfers:
+                v = space.leading(x)[..., space.layout.fields[term]].reshape(len(x), -1)
+                terms[:, place] = (size(self.transfers[term]) @ size(v.T)).T
+        return terms
 
     def times(self, x: Array, sizes: bool = False) -> Array:
         """Its product with one vector; or with ``sizes``, the sum of the sizes of what it adds."""
         space, size = self.space, abs if sizes else np.asarray
-        terms = at_nodes(space.terms(x[None], range(len(space.layout.terms)), sizes)[0])
+        terms = self.terms(x[None], range(len(space.layout.terms)), sizes)[0]
         constants = size(space.constants_of(x))
         equations = self.pattern.summed(size(self.values) * read(self.pattern, terms, constants))
         conditions = size(self.conditions) @ np.append(space.samples(x, sizes), constants)

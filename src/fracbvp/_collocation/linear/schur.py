@@ -75,6 +75,8 @@ def _blocks(space: TwoSidedSpace, jacobian: Jacobian) -> _Blocks:
         numbers = np.zeros((space.nodes, space.conditions), dtype=values.dtype)
         if term >= terms:
             numbers[:, term - terms - space.constants] = values
+        elif term in jacobian.transfers:
+            _add(blocks, (equation, field), values[:, None] * jacobian.transfers[term].toarray())
         else:
             count, integral = space.counts[field], space.integrals[term]
             powers = space.powers[term, :, 1:-1, :count].reshape(space.nodes, count)

@@ -13,11 +13,14 @@ import numpy as np
 
 from ..._model.posed import Layout, Posed, Times
 from ..._types import EPS, Array
+from ..discrete.gauss import POINTS
+from ..discrete.integrals import closed_matrix
 from ..discrete.local import LocalSpace
 from ..discrete.memory import MemorySpace
 from ..discrete.mesh import Mesh
 from ..discrete.piecewise import Piecewise
 from ..discrete.space import Space, at_nodes
+from ..discrete.transfer import overwrite
 from ..discrete.two_sided import TwoSidedSpace
 from ..linear import Factors, Jacobian, LinearSolve
 from .iteration import Step
@@ -31,6 +34,8 @@ _JACOBIAN_COST = 4
 _DIFFERENCE_NOISE = 1e-8
 # A function that a step shrinks by this factor is what round-off leaves of zero.
 _COLLAPSE = 1e-11
+# From a panel's nodes to its edges.
+_EDGES = closed_matrix(0)[[0, -1]].T
 
 
 class Workspace:
@@ -60,11 +65,16 @@ class Workspace:
         """Tuned on the hard problems. A large system may take as many steps as one equation."""
         a_node = 0.3 if isinstance(space, LocalSpace) else 1.5
         dense = space.nodes / 300 * isinstance(space, TwoSidedSpace)
+        dense += sum(
+            space.mesh.panels * x.share / (1 + 9 * x.formulas.linear)
+            for x in space.layout.couplings
+            if x.is_integral
+        )
         self.work += residuals * (150 + space.nodes * (a_node + dense))
 
 
 def has_memory(posed: Posed, layout: Layout) -> bool:
-    return bool(posed.structural) or not layout.is_local
+    return (bool(posed.structural) and layout.moving) or not layout.is_local
 
 
 def singular_sides(posed: Posed, layout: Layout) -> tuple[int, ...]:
@@ -76,6 +86,7 @@ def _is_same(new: Jacobian, old: Jacobian) -> bool:
     """As for a Python function that is linear, which nothing else can tell."""
     return (
         new.space is old.space
+        and all(x.formulas.linear for x in new.space.layout.couplings)
         and np.array_equal(new.conditions, old.conditions)
         and bool((abs(new.values - old.values) <= _DIFFERENCE_NOISE * abs(old.values)).all())
     )
@@ -142,6 +153,13 @@ class Equations:
             x = np.append(np.nan * x[: -len(constants)], constants)
         self.workspace.charge(space, 1)
         closed = space.terms(x[None], range(len(space.layout.terms)))[0]
+        for transfer in space.transfers:
+            values = transfer.values(space.leading(x)).reshape(-1, POINTS)
+            overwrite(
+                closed,
+                transfer,
+                np.hstack([values @ _EDGES[:, :1], values, values @ _EDGES[:, 1:]]),
+            )
         terms, samples = at_nodes(closed), space.samples(x)
         of_terms, of_samples = self.factors(space)
         rows = [
@@ -176,8 +194,19 @@ class Equations:
             column = self.slope(state, index, lambda moved: moved.residual)
             in_equations = space.leading(column).reshape(-1, space.fields).T
             values[pattern.columns == len(state.terms) + index] = in_equations
-            conditions[:, len(of_samples) + index] = column[space.leading_size :]
-        return Jacobian(space, pattern, values, conditions)
+            conditions[:, len(of_samples) + index] = column[space.leading_size :][
+                : space.conditions
+            ]
+        transfers = {
+            term: matrix
+            for transfer in space.transfers
+            for term, matrix in zip(
+                transfer.coupling.terms, transfer.matrices(space.leading(state.x)), strict=True
+            )
+        }
+        if self.posed.is_complex:  # the solves take their type from these
+            values, conditions = values.astype(complex), conditions.astype(complex)
+        return Jacobian(space, pattern, values, conditions, transfers)
 
     def linearisation(self, state: State) -> Linearisation:
         factors = self._kept

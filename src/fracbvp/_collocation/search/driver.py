@@ -49,13 +49,14 @@ _SLOW_NEWTON = 8
 _ONE_OF_MANY = 15, 2.0**-7
 # A march's local errors add up, so each is held this far below tol.
 _MARCH_MARGIN = 30
+# Goals on the way to a delay that is solved for. Chosen.
+_ON_THE_WAY = 1e-4, 1e-8
 
 
 def collocate(posed: Posed, tol: float, guess: Guess, breakpoints: Sequence[float]) -> Result:
     """Raises Refusal."""
-    mesh = first_mesh(posed, guess.constants, breakpoints)
     with within_memory():
-        return _Search(posed, tol, guess, mesh).run()
+        return _Search(posed, tol, guess, breakpoints).run()
 
 
 def first_mesh(
@@ -84,7 +85,7 @@ def first_mesh(
     points = np.array([*breakpoints, *posed.breakpoints(constants)])
     if mesh is not None:
         return with_breakpoints(mesh, points, sides, keep=False)
-    whole = Mesh.of(posed.interval, backward=layout.is_backward)
+    whole = Mesh.of(posed.interval, backward=layout.is_backward, clock=posed.clock)
     exact = not posed.opaque and _reads_offsets(posed, constants, np.append(posed.interval, points))
     whole = replace(whole, exact=exact).with_edges(whole.at(_FIRST_CUTS[len(sides)]))
     return with_breakpoints(whole, points, sides)
@@ -103,8 +104,11 @@ def _reads_offsets(posed: Posed, constants: Array, anchors: Array) -> bool:
 
 
 class _Search:
-    def __init__(self, posed: Posed, tol: float, guess: Guess, mesh: Mesh) -> None:
-        self._posed, self._tol, self._guess = posed, tol, guess
+    def __init__(
+        self, posed: Posed, tol: float, guess: Guess, breakpoints: Sequence[float]
+    ) -> None:
+        self._posed, self._tol, self._guess, self._breakpoints = posed, tol, guess, breakpoints
+        mesh = first_mesh(posed, guess.constants, breakpoints)
         self._bare, self._mesh = mesh, following(mesh, guess)
         self._layout, self._workspace = posed.layout(guess.constants), Workspace()
         self._budget = Budget(self._workspace)
@@ -129,6 +133,12 @@ class _Search:
         curve = self._marched() if self._initial_values and not self._guess.is_given else None
         collocation = self._solver(self._posed, curve)
 
+        mesh = curve.mesh if curve else self._mesh
+        # A delay that is solved for moves its singularities, so it is found roughly first.
+        for goal in _ON_THE_WAY * bool(self._layout.couplings and self._posed.structural):
+            found, _ = collocation.resolved(mesh, max(goal, self._tol))
+            mesh = first_mesh(self._posed, found.curve.constants, self._breakpoints)
+
         @cache
         def is_smooth() -> bool:
             assert collocation.curve
@@ -138,7 +148,7 @@ class _Search:
             self._interrupted = collocation.warm_steps > _SLOW_NEWTON and not is_smooth()
             return not self._interrupted
 
-        return collocation.confirmed(curve.mesh if curve else self._mesh, self._tol, may_go_on)
+        return collocation.confirmed(mesh, self._tol, may_go_on)
 
     def _after(self, first: Refusal) -> Result:
         failures = [] if self._interrupted else [first]

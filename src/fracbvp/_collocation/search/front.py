@@ -13,6 +13,7 @@ from ..discrete.history import Merge
 from ..discrete.integrals import closed_matrix, integral_matrices
 from ..discrete.mesh import Mesh, Points, distance
 from ..discrete.piecewise import Piecewise
+from ..discrete.transfer import overwrite, transfers
 from ..linear.causal import block_solver
 from ..newton.equations import has_memory
 from ..newton.iteration import Nonlinear, Step
@@ -56,6 +57,15 @@ class Front(Nonlinear[Trial]):
         for term in layout.terms[fields:]:
             if term.field >= len(posed.names + posed.auxiliary):
                 self._smoothing[term.field] = min(layout.beta(term), 1)
+        # A deviating argument's field passes through the equation that reads it.
+        for coupling in layout.couplings:
+            for field in layout.fields[[*coupling.terms]]:
+                if field >= layout.count and not coupling.is_integral:
+                    self._smoothing[field] = self._smoothing[: layout.count].min()
+        self._all, self._edges = (
+            np.zeros((0, POINTS, fields)),
+            mesh.edges[:1],
+        )  # a coupling may read any panel
         self._taylor = [meeting_conditions(posed, mesh, _NONE)]
         self._past_edges = mesh.edges[:1]
         self._past: Array = np.zeros((0, POINTS, fields))
@@ -74,6 +84,9 @@ class Front(Nonlinear[Trial]):
         self._width, self._times = width, self._mesh.times(points)
         self._known = self._from_the_past(points)
         self._matrices = self._own * (width**layout.betas)[:, None, None]
+        self._transfers = (
+            transfers(layout, self._with_panel(width), points) if layout.couplings else []
+        )
         # An unbounded function is sized with its weight, and an auxiliary one by its v.
         powers = np.array([[operator.weight] for operator in layout.leading])
         self._weights = self._mesh.elapsed(points) ** powers if powers.any() else 1.0
@@ -81,9 +94,24 @@ class Front(Nonlinear[Trial]):
         if powers.any():
             self._reach *= self._mesh.elapsed(points[-1]) ** powers[:, 0]
 
+    def _with_panel(self, width: float) -> Mesh:
+        """The panels so far, the one on trial, and one between each two anchors ahead."""
+        mesh, right = self._mesh, self.edges[-1] + 1j * width
+        ahead = mesh.anchors[distance(right, mesh.anchors + 0j) > mesh.min_width(right)] + 0j
+        behind = mesh.anchors[distance(self.edges[-1], mesh.anchors + 0j) > 0][:1] + 0j
+        own = mesh.anchored(np.array([right])) if len(ahead) and ahead[0] == behind[0] else behind
+        self._later = len(ahead)
+        return replace(mesh, edges=np.concatenate([self._edges, own, ahead]))
+
+    def _with_trial(self, x: Array) -> Array:
+        v = x.reshape(1, POINTS, -1)
+        return np.concatenate([self._all, v, v.repeat(self._later, axis=0)])
+
     def state(self, x: Array) -> Trial:
         v = x.reshape(POINTS, -1).T[self._layout.fields, :, None]
         terms = self._known + (self._matrices @ v)[:, :, 0]
+        for transfer in self._transfers:
+            overwrite(terms, transfer, transfer.values(self._with_trial(x)))
         residual = self._posed.equations(self._times, terms * self._factors, _NONE)
         return Trial(x, terms, residual.T.ravel())
 
@@ -91,6 +119,10 @@ class Front(Nonlinear[Trial]):
         equations, terms = self._posed.pattern.equations, self._posed.pattern.columns
         partials = self._posed.equation_partials(self._times, state.terms * self._factors, _NONE)
         self._partials = np.where(np.isfinite(partials), partials, 0) * self._factors[terms]
+        own = slice(POINTS * len(self._all), POINTS * (len(self._all) + 1))
+        for transfer in self._transfers:
+            matrices = transfer.matrices(self._with_trial(state.x))
+            self._matrices[[*transfer.coupling.terms]] = [x[:, own].toarray() for x in matrices]
         self._entries = self._partials[:, :, None] * self._matrices[terms]
         # Pivoting must not depend on the fields' units.
         units = np.where(self.sizes > 0, self.sizes, 1)[None].repeat(POINTS, axis=0)
@@ -129,6 +161,9 @@ class Front(Nonlinear[Trial]):
         self.sizes = np.maximum(self.sizes, self.local_sizes(trial))
         self.edges.append(right)
         self.panels.append(v)
+        if self._transfers:
+            self._all = np.concatenate([self._all, v[None]])
+            self._edges = np.append(self._edges, self._mesh.anchored(np.array([right])))
         if not self.memory:
             self._taylor.append([*map(self._moved, self._taylor[-1], v.T)])
             return

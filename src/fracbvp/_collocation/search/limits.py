@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ..._model.posed import Layout, Posed
+from ..._operators import Roughness
+from ..._types import EPS
 from ..accuracy.refusals import TooLarge
 from ..discrete.gauss import POINTS
 from ..newton.equations import Workspace, has_memory
@@ -34,8 +36,15 @@ class Budget:
 
 def is_initial_value_problem(posed: Posed, layout: Layout) -> bool:
     start = posed.interval[layout.is_backward]
-    return not (posed.constants or layout.is_two_sided) and all(
-        sample.point == start and layout.beta(sample) > 0 for sample in layout.samples
+    return (
+        not (posed.constants or layout.is_two_sided)
+        and layout.is_causal
+        and all(
+            sample.point == start
+            and layout.beta(sample) > 0
+            and not isinstance(sample.operator, Roughness)
+            for sample in layout.samples
+        )
     )
 
 
@@ -65,6 +74,11 @@ def max_panels(posed: Posed, layout: Layout) -> int:
     fields = len(layout.leading)
     most = _MAX_WITH_MEMORY // (fields + 1) if has_memory(posed, layout) else _MAX_LOCAL // fields
     most = MAX_DENSE // max(dense_fields(layout), 2) if layout.is_two_sided else max(most, _ALWAYS)
+    for coupling in layout.couplings:  # each point reads so many panels
+        if coupling.is_integral:
+            most = min(
+                most, int(MAX_DENSE / 2 / math.sqrt(coupling.share * len(coupling.terms) + EPS))
+            )
     return min(most, int(max_bytes() / bytes_per_panel(posed, layout)))
 
 

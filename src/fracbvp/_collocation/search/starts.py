@@ -125,12 +125,16 @@ class _AtItsGuess(Variant):
 
     def __init__(self, base: Posed, guesses: Array) -> None:
         super().__init__(base)
-        samples, count = base.layout(guesses).samples, len(base.parameters)
+        layout, count = base.layout(guesses), len(base.parameters)
+        samples = layout.samples
         partials = base.condition_partials(np.ones(len(samples)), guesses)
         own = partials[: len(partials) - len(guesses) + count, : len(samples)]
         # An integral is more likely there to scale the solution than to be fitted.
         places = [x.point if x.operator.net_order >= 0 else base.interval[0] for x in samples]
         reach = np.where(own != 0, places, -np.inf).max(axis=1)
+        reach[
+            layout.forward & (reach == base.interval[1])
+        ] = -np.inf  # a limit holds growth in check
         self._replaced, self._guesses = np.argsort(reach, kind="stable")[-count:], guesses
         self._rows = np.eye(count, partials.shape[1], len(samples))
 

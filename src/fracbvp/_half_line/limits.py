@@ -1,0 +1,132 @@
+"""Whether the conditions at infinity mean on a half-line what they mean on a finite interval.
+
+Where the half-line is cut off, any condition can be met in a layer, and the solution may settle
+all the same. So two more things must hold.
+
+It must select. Change its value by 1, and look at the response near the left end. If the condition
+removes a solution, that response stays bounded as the cut moves out. If every solution meets it,
+the response grows without bound.
+
+It must be attained. Read at points t well short of the cut, its residual must tend to 0. That limit
+is extrapolated from a geometric sequence of t, by Wynn's epsilon algorithm.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from .._collocation import Assessment, at_nodes
+from .._model.system import System, understood
+from .._types import Array
+
+# A response is resolved to a tenth of its size. One below this share of that tells nothing.
+_TELLING = 0.3
+# A sequence whose steps shrink by less than this factor counts as divergent, as a logarithm does.
+CONVERGENT = 0.9
+# A relative rise that is no growth: the response's own noise, or that of sampling a wave.
+_LEVEL = 0.01
+# The residual's envelope is taken over so many octaves, at so many points in each.
+_OCTAVES, _SAMPLES = 7, 33
+# The extrapolated limit may be this many times its uncertainty, if that is below this share of the
+# last residual. Chosen on algebraic tails.
+_MARGIN, _CERTAIN = 10, 0.1
+# So many extrapolations in a row show the uncertainty.
+_AGREEING = 4
+
+
+class Limits:
+    """Those conditions of a solved problem that read its right end.
+
+    Attributes:
+        rows: their indices.
+    """
+
+    def __init__(self, system: System, assessment: Assessment) -> None:
+        self._assessment, self._structure = assessment, understood(system).structure
+        self._posed, self._space = assessment.equations.posed, assessment.state.space
+        samples = self._space.layout.samples
+        self._at_end = [k for k, x in enumerate(samples) if x.point == self._posed.interval[1]]
+        slopes = assessment.linearisation.jacobian.conditions
+        self.rows: list[int] = np.flatnonzero(slopes[:, self._at_end].any(axis=1)).tolist()
+
+    def text(self, row: int) -> str:
+        """As it was typed; nothing for a measure, or for a value that an equation reads."""
+        return self._structure.typed[row] if row < len(self._structure.typed) else ""
+
+    def is_bounded(self, row: int) -> bool:
+        return row in self._structure.bounded
+
+    def response(self, row: int, until: float) -> float:
+        """Its largest size up to this t."""
+        t = self._assessment.equations.times.t
+        return float(self._responses[self.rows.index(row)][t <= until].max(initial=0))
+
+    def shortfall(self, row: int, reach: float, tol: float) -> float:
+        """About what the residual tends to, unless that may be 0. For ``bounded``, its growth."""
+        a, state = self._posed.interval[0], self._assessment.state
+        shares = np.geomspace(1 / 2, 1, _SAMPLES) / 2 ** np.arange(_OCTAVES)[::-1, None]
+        sizes = abs(self._residuals(a + (reach - a) * shares.ravel())[row]).reshape(shares.shape)
+        envelope = sizes.max(axis=1)
+        slopes = self._posed.condition_partials(self._samples, state.constants)[row]
+        allowed = tol * abs(slopes) @ np.maximum(abs(np.append(self._samples, state.constants)), 1)
+        if envelope[-1] <= allowed:
+            return 0.0
+        if self.is_bounded(row):
+            return float(envelope[-1]) * grows(*envelope[-3:])
+        sequences = [envelope]
+        if (np.diff(sizes[-2:]) <= 0).all():  # it does not swing, so each value counts
+            sequences += [sizes[:, :: _SAMPLES // n][:, 1:].ravel() for n in (2, 4)]
+        uncertainty, limit = min(map(_extrapolated, sequences))
+        falls = (np.diff(envelope[-3:]) < 0).all() and uncertainty <= _CERTAIN * envelope[-1]
+        return 0.0 if falls and abs(limit) <= _MARGIN * uncertainty + allowed else abs(limit)
+
+    @cached_property
+    def _responses(self) -> Array:
+        space = self._space
+        sides = np.eye(
+            space.conditions, space.size, space.leading_size, self._assessment.state.x.dtype
+        )
+        found = self._assessment.linearisation.solve(sides[self.rows])
+        return np.asarray(abs(at_nodes(space.terms(found, space.layout.functions))).max(axis=1))
+
+    @cached_property
+    def _samples(self) -> Array:
+        return np.asarray(
+            self._assessment.state.samples * self._assessment.equations.factors(self._space)[1]
+        )
+
+    def _residuals(self, t: Array) -> Array:
+        """Of each condition, with each t in the place of the end."""
+        state, mesh = self._assessment.state, self._space.mesh
+        samples = self._samples[None].repeat(len(t), axis=0)
+        for index in self._at_end:
+            field, operator, _ = self._space.layout.samples[index]
+            samples[:, index] = (
+                state.curve.apply(field, operator, mesh.points(t)) / mesh.unit**operator.net_order
+            )
+        return np.transpose([self._posed.conditions(own, state.constants) for own in samples])
+
+
+def selects(cuts: list[Limits], first: Limits, row: int, until: float) -> bool:
+    """From the last three cuts, and the first, whose own middle is ``until``."""
+    oldest, before, last = (x.response(row, until) if row in x.rows else 0.0 for x in cuts)
+    if row in first.rows and last <= _TELLING * first.response(row, np.inf):
+        return True
+    # A bounded solution that the cut pins down would be one too many.
+    return last <= CONVERGENT * before if first.is_bounded(row) else not grows(oldest, before, last)
+
+
+def grows(oldest: float, before: float, last: float) -> bool:
+    return not last - before <= max(_LEVEL * before, CONVERGENT * (before - oldest))
+
+
+def _extrapolated(sequence: Array) -> tuple[float, float]:
+    """The uncertainty and the limit, from the column of Wynn's table that has settled best."""
+    found = [(abs(sequence[-1] - sequence[-2]) / (1 - CONVERGENT), sequence[-1])]
+    before: Array = np.zeros(len(sequence) + 1)
+    while len(sequence) > _AGREEING + 1:
+        for _ in range(2):
+            before, sequence = sequence, before[1 : len(sequence)] + 1 / np.diff(sequence)
+        found.append((np.ptp(sequence[-_AGREEING:]), sequence[-1]))
+    uncertainty, limit = min(pair for pair in found if np.isfinite(pair).all())
+    return float(uncertainty), float(limit)
