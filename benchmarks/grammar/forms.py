@@ -148,8 +148,10 @@ def constant_delay(rng: Random, case: Case, end: End) -> None:
                 / math.gamma(k * order + 1)
             )
 
-        return start + sum(
-            start * ramp(k, k) + past * (ramp(k, k - 1) - ramp(k, k)) for k in range(1, 10)
+        return (
+            start
+            + 0 * t
+            + sum(start * ramp(k, k) + past * (ramp(k, k - 1) - ramp(k, k)) for k in range(1, 10))
         )
 
     case.exact["u"] = exact

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from ._solve import solve
     from ._sweep.driver import sweep
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = [
     "ConvergenceError",
     "Problem",

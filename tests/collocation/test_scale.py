@@ -118,3 +118,11 @@ def test_long_work_shows_progress_and_an_interrupt_clears_it(monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         solve(System("D^0.8 y = g(t) - y", "y(0) = 1", (0, 1000), {"g": force}))
     assert terminal.getvalue().endswith("% done\r\x1b[K")
+
+
+def test_a_march_does_not_take_cancellation_for_an_error():
+    """Far out, 1 + t and the integral of the derivative cancel to a few per cent of 1."""
+    u = solve(System("D^1.5 u = -u", "u(0) = u'(0) = 1", (0, 512)), tol=1e-11)
+    first, second = (mittag_leffler(-(512**1.5), 1.5, beta).real for beta in (1.0, 2.0))
+    assert u(512) == pytest.approx(first + 512 * second, abs=1e-11)
+    assert len(u.t) < 2000

@@ -51,6 +51,15 @@ def test_a_file_with_every_operator_keeps_its_meaning(folder):
         assert solution[name](0.3) == pytest.approx(exact(0.3), abs=1e-6)
 
 
+@pytest.mark.parametrize("name", ["forms", "half_line"])
+@each_release_with("forms.yaml")
+def test_kernels_delays_clocks_and_half_lines_keep_their_meaning(folder, name):
+    posed = read_problem(folder / f"{name}.yaml")
+    solution = solve(posed.problem, measures=posed.measures)
+    for function, exact in posed.exact.items():
+        assert solution[function](1.5) == pytest.approx(exact(1.5), abs=1e-9)
+
+
 @each_release_with("system.yaml")
 def test_a_system_file_with_every_key_keeps_its_meaning(folder):
     posed = read_problem(folder / "system.yaml")

@@ -17,8 +17,8 @@ from .rounding import exact_near_zeros, rounding_errors
 from .tree import Node
 
 _NODES, _WEIGHTS = 0.5 + np.sqrt(0.15) * np.arange(-1, 2), np.array([5, 8, 5]) / 18
-# In rounding errors. It covers a t that has been kept clear of its anchor.
-_AGREE = 32 * EPS
+# Twice the bound on the plain difference's rounding error, over what ``rounding_errors`` gives.
+_AGREE = 2 * EPS
 
 
 class Map:
@@ -45,5 +45,7 @@ class Map:
             [points, anchor + 0 * offsets, offsets, *others], points.shape
         )
         plain, integral = values[-1] - values[0], offset * np.tensordot(_WEIGHTS, slopes[1:-1], 1)
-        agrees = abs(integral - plain) <= _AGREE * (abs(errors[-1]) + np.nan_to_num(abs(errors[0])))
+        rounding = _AGREE * (abs(errors[-1]) + np.nan_to_num(abs(errors[0])))
+        # t itself may have been kept clear of the anchor.
+        agrees = abs(integral - plain) <= rounding + abs(slopes[-1] * (t - anchor - offset))
         return np.where(agrees, integral, plain)

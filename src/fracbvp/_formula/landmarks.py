@@ -87,7 +87,7 @@ class Graph:
                 self.grid, self.values = _Scanner([root], variable, interval)._scan(root)[:2]
 
     def where_it_is(self, levels: Array) -> Array:
-        """The points at which it passes any of them. Its least and greatest values it only touches."""
+        """The points at which it passes any of them. It only touches its extreme values."""
         slack = 4 * EPS * abs(levels)
         levels = levels[
             (np.nanmin(self.values) < levels - slack) & (levels + slack < np.nanmax(self.values))

@@ -14,6 +14,7 @@ from .._collocation import (
     collocate,
     is_initial_value_problem,
     lengthened,
+    refusals,
     solution_of,
     understood_guess,
 )
@@ -24,7 +25,7 @@ from .._model.solution import ConvergenceError, Solution, error_scale, truncatio
 from .._model.system import System, cut_at, farthest_point, understood
 from .._progress import report
 from .limits import Limits
-from .settling import Cut, NoLimit, Settled, Unsettled, settled
+from .settling import Cut, Imprecise, NoLimit, Settled, Unsettled, settled
 
 # From one length to the next. A power of 2 keeps the mesh's edges exact.
 GROWTH = 4
@@ -127,7 +128,8 @@ class _Cuts:
                     except Unsettled as unsettled:
                         if best and isinstance(unsettled, NoLimit):  # further out, more shows
                             best = None
-                        elif best:
+                        elif best or isinstance(unsettled, Imprecise):
+                            cause = cause or unsettled
                             break
                         cause = unsettled if len(cuts) > 2 or cuts[-1].is_exact else None
                     else:
@@ -139,6 +141,8 @@ class _Cuts:
         except (Refusal, InputError) as failure:
             if not self.solutions:
                 raise
+            if best and type(failure) is refusals.Halted:
+                best.solution.notes += (f"Further out, {failure}",)
             cause = cause or self._stopped(failure)
         if best:
             return best

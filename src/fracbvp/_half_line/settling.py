@@ -35,6 +35,10 @@ class NoLimit(Unsettled):
     """A condition at infinity selects nothing, or is not attained."""
 
 
+class Imprecise(Unsettled):
+    """The last solve's own error is too large, so a longer cut would not help."""
+
+
 class Cut(NamedTuple):
     """The problem as cut off at one length, and solved."""
 
@@ -81,6 +85,12 @@ def settled(
         changes = [np.where(weights > 0, x, 0) for x in changes]
         # A function that grows is held to its size on the first cut.
         scale = max(abs(values[t <= first.end]).max(), 1)
+        if absolute_error(own[2]) > tol * scale:
+            raise Imprecise(
+                f"{name} grows so large before the cut at {system.variable} = {last.end:g} that "
+                f"its round-off exceeds tol = {tol:g} near the left end, and {_CAUSE}.",
+                advice="Try a looser tol, or take the growing part out of the unknown.",
+            )
         noise = absolute_error(own[1]) + absolute_error(own[2])
         before, latest = (np.maximum.accumulate(x) for x in changes)
         errors = np.maximum(

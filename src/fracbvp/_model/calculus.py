@@ -346,6 +346,8 @@ class Calculus:
         def plainer(node: Node) -> Node | None:
             if node.op == "deviated" and straight[node.args[1]] == (1, 0):
                 return node.args[0]
+            if node.op == "-" and spelling(node.args[0]) == spelling(node.args[1]):
+                return ZERO
             return literal(line.intercept) if (line := straight[node]) and not line.slope else None
 
         (found,) = rewritten([moved], plainer)

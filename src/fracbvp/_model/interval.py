@@ -54,5 +54,5 @@ def read_interval(given: Any, parameters: Parameters) -> tuple[tuple[float, floa
     if not (trees or isinstance(given, Cut)):
         return interval, set()
     interval = (Cut if isinstance(given, Cut) else _Typed)(interval)
-    interval.typed = tuple(typed)
+    interval.typed = (*finite, math.inf)[:2]
     return interval, parameters.used_by(trees)

@@ -92,7 +92,7 @@ class Solution:
         self.method = method
         self.names: Sequence[str] = tuple(curves)
         self.parameters = dict(parameters or {})
-        self.notes = tuple(notes)
+        self.notes: tuple[str, ...] = tuple(notes)
         self.measures, self.measure_errors = dict[str, float](), dict[str, float]()
         self.residuals: Array = np.array(residuals, dtype=float)
         self._curves, self._sizes = dict(curves), dict[str, float]()

@@ -12,6 +12,11 @@ from .posed import Layout, Posed, Times
 
 # From an end, as shares of the interval. Between them a power shows to the second number.
 _DISTANCES, _SAME_POWER = np.array([1e-20, 1e-40]), 1e-6
+# Two distances that floats can still hold between t and s.
+_IN_FLOATS = np.array([1e-5, 1e-10])
+# Between those a logarithm doubles, so a kernel that grows by this factor is singular.
+_SINGULAR = 1.5
+# Where a kernel is looked at.
 _INSIDE = np.array([0.137, 0.519, 0.863])
 
 
@@ -82,7 +87,7 @@ def _fault(
 def check_kernels(posed: Posed, variable: str) -> None:
     """Each must be integrable on the diagonal, at its limits, and where a linear part vanishes."""
     a, b = posed.interval
-    t, steps = a + (b - a) * _INSIDE[:, None], (b - a) * _DISTANCES
+    t, steps = a + (b - a) * _INSIDE[:, None], (b - a) * np.append(_IN_FLOATS, _DISTANCES)
     for coupling in posed.layout(np.array(posed.constants)).couplings:
         if not coupling.is_integral:
             continue
@@ -92,8 +97,17 @@ def check_kernels(posed: Posed, variable: str) -> None:
         for cut, way in product(cuts, (1, -1)):
             inside = (cut >= low) & (cut < high) if way > 0 else (cut > low) & (cut <= high)
             inputs = [*times, cut + way * steps, cut, 0 * cut, way * steps, *reads]
-            far, near = abs(coupling.integrand(inputs, False)[0]).T
-            powers = np.log(near / far) / np.log(steps[1] / steps[0])
+            farthest, last_seen, far, near = abs(coupling.integrand(inputs, False)[0]).T
+            powers = np.log(near / far) / np.log(steps[3] / steps[2])
+            if (
+                posed.opaque
+                and (inside[:, 0] & ~np.isfinite(far) & (last_seen > _SINGULAR * farthest)).any()
+            ):
+                raise InputError(
+                    f"{coupling.formulas.text}: the kernel is singular, and a Python function of "
+                    f"{variable} and s cannot tell them apart closely enough. Type the singular "
+                    f"factor as a formula, or pass the function {variable} - s"
+                )
             for row in (inside[:, 0] & (far > 0) & (powers <= _SAME_POWER - 1)).nonzero()[0]:
                 where = (
                     "the diagonal"

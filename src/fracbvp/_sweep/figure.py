@@ -133,7 +133,7 @@ class Drawing:
 
 
 def _to_one_end(lines: Sequence[Line | None]) -> list[Line | None]:
-    spans = np.array([line.x[[0, -1]] for line in lines if line] or [[0, 1]])
+    spans = np.array([line.x[[0, -1]] for line in lines if line] or [np.zeros(2)])
     end = min(spans[:, 1].min(), (spans[:, 0] + np.diff(spans)[:, 0] / _SPARE).max())
     return [line and Line(line.x[line.x <= end], line.y[line.x <= end]) for line in lines]
 

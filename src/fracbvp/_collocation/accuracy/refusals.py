@@ -105,6 +105,10 @@ class Halted(Refusal):
     weight = 2
 
 
+class Crawls(Halted):
+    """It could be, but on too many panels."""
+
+
 class Unresolved(Refusal):
     """The error stopped falling, or the panels ran out."""
 

@@ -24,7 +24,7 @@ from .mesh import Mesh, Points, distance
 # Enough for a kernel of degree 19 times a panel's polynomial.
 _NODES, _WEIGHTS = (gauss_points(20)[0] + 1) / 2, gauss_points(20)[1] / 2
 # A cell's error may be this share of the integral of |g|. The edges are probed as near as that.
-_ACCURACY = 1e-14
+_ACCURACY, _OF_SLOPES = 1e-14, 1e-7
 _SHARES = np.concatenate([[_ACCURACY], _NODES, [1 - _ACCURACY]])
 _TO_EDGES = legvander(2 * _SHARES[[0, -1]] - 1, len(_NODES) - 1) @ np.linalg.inv(
     legvander(2 * _NODES - 1, len(_NODES) - 1)
@@ -150,6 +150,11 @@ class _Quadrature:
         kept: list[tuple[Array, ...]] = []
         done, spent = np.zeros((self._outputs, count)), np.zeros(count)
 
+        # A linear kernel's slopes make up its value. Any other's need only serve Newton's method.
+        counted = slice(None if self._coupling.formulas.linear else 1)
+        accuracy = np.full(self._outputs, _OF_SLOPES)
+        accuracy[counted] = _ACCURACY
+
         def by_row(masses: Array) -> Array:
             return np.array([np.bincount(cells.row, x, count) for x in masses.T])
 
@@ -161,14 +166,12 @@ class _Quadrature:
             found = _Found(*map(np.concatenate, zip(*parts, strict=True)))
             spent += np.bincount(cells.row, ~cells.is_whole, count)
             scales = (done + by_row(found.masses)).T[cells.row]
-            rough = (found.errors > _ACCURACY * scales).any(axis=1) | found.unseen
+            rough = (found.errors > accuracy * scales).any(axis=1) | found.unseen
             wide = cells.far - cells.near > np.maximum(_NARROWEST, 8 * EPS * cells.far)
             again = rough & wide & np.isfinite(found.values) & (spent < _MAX_CELLS)[cells.row]
             errors = np.where(
                 cells.far <= _NARROWEST, _UNSEEN * found.masses[:, 0], found.errors[:, 0]
             )
-            # A linear kernel's slopes make up its value.
-            counted = slice(None if self._coupling.formulas.linear else 1)
             diverges = (found.errors > _HOPELESS * scales)[:, counted].any(axis=1)
             hopeless = ~again & ((found.unseen & wide) | diverges)
             values = np.where(hopeless, np.nan, found.values)
@@ -268,7 +271,9 @@ class _Quadrature:
             weights[:, partial] = (weighted[:, partial, None] @ lagrange(shares[:, 1:-1]))[:, :, 0]
             weights = weights.transpose(1, 0, 2)
         unseen, jumps = _switching(rows[outputs:].real, [*formulas.switches.values()])
-        unseen &= cells.far - cells.near > _ACCURACY * self._coupling.share
+        # What a jump cuts off may itself hide between two nodes, so only a sliver may stay.
+        doubtful = np.fmax(unseen, np.minimum(jumps, 1 - jumps)) * (cells.far - cells.near)
+        unseen = doubtful > _ACCURACY * self._coupling.share
         return _Found(inner[0] @ _WEIGHTS, errors.T, masses.T, weights, unseen, jumps)
 
 
@@ -307,7 +312,7 @@ def _switching(switches: Array, are_jumps: list[bool]) -> tuple[np.ndarray, Arra
             axis=1
         )
         cell, node = (values[:, 1:] * values[:, :-1] < 0).nonzero()
-        shares[cell] = (
-            _SHARES[node] - np.diff(_SHARES)[node] * values[cell, node] / change[cell, node]
-        )
-    return unseen | (abs(shares - 0.5) < 0.5 - _NODES[0]), shares
+        found = _SHARES[node] - np.diff(_SHARES)[node] * values[cell, node] / change[cell, node]
+        inmost = ~(abs(shares[cell] - 0.5) < abs(found - 0.5))
+        shares[cell[inmost]] = found[inmost]
+    return unseen, shares

@@ -24,6 +24,7 @@ from .limits import (
     bytes_per_panel,
     dense_fields,
     is_initial_value_problem,
+    kernel_bytes,
     max_bytes,
     max_panels,
     within_memory,
@@ -74,15 +75,24 @@ def first_mesh(
             f"allows {MAX_DENSE // _LEAST_PANELS} functions, and it needs {count}.",
             advice="Take fewer equations.",
         )
-    if max_panels(posed, layout) < _LEAST_PANELS:
+    if (most := max_panels(posed, layout)) < _LEAST_PANELS:
+        needed = _LEAST_PANELS * bytes_per_panel(posed, layout) + kernel_bytes(
+            layout, _LEAST_PANELS
+        )
         raise refusals.TooLarge(
             f"the system is too large: {_LEAST_PANELS} panels would take "
-            f"{_LEAST_PANELS * bytes_per_panel(posed, layout) / 1e9:.1f} GB, and the limit is "
+            f"{needed / 1e9:.1f} GB, and the limit is "
             f"{max_bytes() / 1e9:.1f} GB, half of the memory.",
             advice="Take fewer equations. Initial values alone need far less memory.",
         )
     sides = singular_sides(posed, layout)
     points = np.array([*breakpoints, *posed.breakpoints(constants)])
+    if (layout.is_two_sided or kernel_bytes(layout, 1)) and len(points) > most / len(sides):
+        raise refusals.TooLarge(
+            f"the problem is too large: its matrix is dense, which allows {most} panels, and it "
+            f"has {len(points)} breakpoints, jumps and kinks.",
+            advice="Shorten the interval.",
+        )
     if mesh is not None:
         return with_breakpoints(mesh, points, sides, keep=False)
     whole = Mesh.of(posed.interval, backward=layout.is_backward, clock=posed.clock)

@@ -151,7 +151,8 @@ class Front(Nonlinear[Trial]):
         grown, leading, leads = np.zeros(fields), np.zeros(fields), terms < fields
         np.maximum.at(grown, self._layout.fields[terms], abs(self._entries).max(axis=(1, 2)))
         np.maximum.at(leading, terms[leads], abs(self._partials[leads]).max(axis=1))
-        summed = pattern.summed(abs(self._partials * trial.terms[terms]).max(axis=1))
+        sizes = np.maximum(abs(trial.terms), self._of_modes * self.memory)
+        summed = pattern.summed((abs(self._partials) * sizes[terms]).max(axis=1))
         noise = _NOISE * np.fmax(summed / leading, abs(v).max(axis=0))
         tails = np.maximum(abs(TO_LEGENDRE[-2:] @ v).max(axis=0) - noise, 0)
         return np.asarray(self._reach * tails * np.fmin(leading / grown, 1))
@@ -179,6 +180,7 @@ class Front(Nonlinear[Trial]):
         known = np.zeros((len(layout.terms), POINTS))
         for row, (j, operator) in list(enumerate(layout.terms))[len(taylor) :]:
             known[row] = operator.of_powers(layout.leading[j].modes, x) @ taylor[j]
+        self._of_modes = abs(known)  # far from the start, the integrals all but cancel them
         if len(self._past):
             # From the front, so that a narrow panel's nodes keep their distances to its neighbours.
             behind = 1j * distance(self.edges[-1], self._past_edges)

@@ -74,12 +74,21 @@ def max_panels(posed: Posed, layout: Layout) -> int:
     fields = len(layout.leading)
     most = _MAX_WITH_MEMORY // (fields + 1) if has_memory(posed, layout) else _MAX_LOCAL // fields
     most = MAX_DENSE // max(dense_fields(layout), 2) if layout.is_two_sided else max(most, _ALWAYS)
-    for coupling in layout.couplings:  # each point reads so many panels
-        if coupling.is_integral:
-            most = min(
-                most, int(MAX_DENSE / 2 / math.sqrt(coupling.share * len(coupling.terms) + EPS))
-            )
-    return min(most, int(max_bytes() / bytes_per_panel(posed, layout)))
+    for share in _kernel_shares(layout):
+        most = min(most, int(MAX_DENSE / 2 / math.sqrt(share + EPS)))
+    # A kernel's row is as long as the panels are many.
+    own, pair = bytes_per_panel(posed, layout), kernel_bytes(layout, 1)
+    return min(most, int(2 * max_bytes() / (own + math.sqrt(own**2 + 4 * pair * max_bytes()))))
+
+
+def kernel_bytes(layout: Layout, panels: int) -> float:
+    """Each entry of a matrix is held about eight times while that is made."""
+    return 64 * sum(_kernel_shares(layout)) * (POINTS * panels) ** 2
+
+
+def _kernel_shares(layout: Layout) -> list[float]:
+    """For each kernel, the share of the panels that a point reads, times the fields."""
+    return [x.share * len(x.terms) for x in layout.couplings if x.is_integral]
 
 
 def max_bytes() -> float:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._model.posed import Posed
 from ..._progress import report
-from ..accuracy.refusals import Halted, Refusal, no_value
+from ..accuracy.refusals import Crawls, Halted, Refusal, no_value
 from ..discrete.gauss import POINTS
 from ..discrete.mesh import Mesh, distance
 from ..discrete.piecewise import Piecewise
@@ -120,12 +120,14 @@ class _March:
         """A width is that of panels which have become too many."""
         size, edge = self._front.sizes.max(), np.array(self._front.edges[-1])
         where = f"t = {float(self._mesh.t(edge)):.6g}"
+        kind = Halted
         if size > _BLOW_UP * self._settled_size > 0:
             cause = (
                 f"the solution blows up near {where}, as far as floating point can follow it: it "
                 f"reaches {size:.0e}, and cannot be continued."
             )
         elif width:
+            kind = Crawls
             cause = (
                 f"{self._limit} panels would not reach the end: at {where} the solution needs "
                 f"them {width * self._mesh.unit:.0e} wide."
@@ -135,7 +137,7 @@ class _March:
                 f"the solution cannot be continued past {where}: however short the step, "
                 f"{no_value(self._posed)} or Newton's method finds no highest derivative."
             )
-        return Halted(cause, self._front.curve(whole=False))
+        return kind(cause, self._front.curve(whole=False))
 
 
 def _may_retry(width: float, refusal: Refusal) -> bool:

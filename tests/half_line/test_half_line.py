@@ -1,0 +1,149 @@
+"""Half-lines, against closed forms and values found without fracbvp."""
+
+import math
+from math import e, exp, inf
+
+import numpy as np
+import pytest
+from scipy.special import airy
+
+from fracbvp import ConvergenceError, System, branch, eigenvalues, solve, sweep
+
+DECAYS, BLASIUS = "u(0) = 1; u(inf) = 0", "f(0) = f'(0) = 0; f'(inf) = 1"
+
+
+def system(equation, conditions=DECAYS, a=0, **parameters):
+    return System(equation, conditions, (a, inf), parameters)
+
+
+@pytest.mark.parametrize(
+    ("posed", "values", "measures"),
+    [
+        (system("u'' = u^1.5/sqrt(t)"), {10: 0.0243142929886809}, {"u'(0)": -1.58807102261138}),
+        (system("f''' + f*f''/2 = 0", BLASIUS), {}, {"f''(0)": 0.332057336215196}),
+        (system("D^1.5 u = u"), {1: 0.593238799137824, 1000: 0.0178501617485391}, {"u'(0)": -1}),
+        (system("u'' = u"), {1: 1 / e}, {"integral(u^2)": 0.5, "u(100)": 0, "max|u|": 1}),
+        (system("u'' = t*u"), {1: airy(1)[0] / airy(0)[0]}, {}),
+        (system("u'' + 2*u'/t = 0", "u(1) = 1; u(inf) = 0", 1), {2: 0.5, 1000: 1e-3}, {}),
+        (system("u'' = 1e-10*u"), {1e5: 1 / e}, {}),
+        (system("u'' = u^3 - u", "u(0) = 0; u(inf) = 1"), {1: math.tanh(0.5**0.5)}, {}),
+        (system("u'' = u + 2*sin(t)", "u(0) = 1; bounded(u(inf))"), {2: exp(-2) - math.sin(2)}, {}),
+        (system("u'' = u - (700 < t < 702)"), {701: 1 - 1 / e}, {}),
+        (system("u' = 1 - u", "u(0) = 0"), {1: 1 - 1 / e}, {"u(inf)": 1}),
+        (system("u' = u - 2*exp(-t)", "u(inf) = 0"), {0: 1}, {}),
+        (system("D_right^0.5 u = exp(-t)", "u(inf) = 0"), {1: 1 / e}, {}),
+        (system("u = 3*exp(-t) + integral(exp(t - s)*u(s), s, t, inf)/2", []), {0: 4}, {}),
+        (System("D^1.5 u = u", DECAYS, (0, inf), psi="t^2"), {1: 0.593238799137824}, {}),
+        (System("u'' = k*u", f"{DECAYS}; u'(0) = -3", (0, "inf"), {"k": 1}, "k"), {1: exp(-3)}, {}),
+    ],
+    ids=lambda given: getattr(given, "equations", [""])[0],
+)
+def test_known_values(posed, values, measures):
+    solution = solve(posed, measures=[*measures])
+    assert [*map(solution, values)] == pytest.approx([*values.values()], abs=1e-10)
+    assert solution.measures == pytest.approx(measures, abs=1e-10)
+
+
+@pytest.mark.parametrize("tol", [1e-3, 1e-6, 1e-9])
+def test_the_estimate_covers_a_cut_that_converges_slowly(tol):
+    u = solve(system("u'' + 1.8*u'/t = 0", "u(1) = 1; u(inf) = 0", 1), tol=tol)
+    assert 0.001 * u.error_estimate < abs(u.y - u.t**-0.8).max() <= u.error_estimate <= tol
+
+
+def test_it_says_how_far_it_can_be_read_and_how_to_go_farther():
+    u = solve(posed := system("u'' = u"))
+    assert u.problem is posed
+    assert u.t[-1] == u.interval[1] < inf
+    assert f"read up to t = {u.interval[1]:g}" in u.notes[0]
+    with pytest.raises(ValueError, match=r"breakpoints=\[1e\+06\]"):
+        u(1e6)
+    with pytest.raises(ValueError, match=r'measures=\["u\(inf\)"\]'):
+        u(inf)
+    assert solve(posed, breakpoints=[1e6])(1e6) == pytest.approx(0)
+    assert u.plot().lines[0].get_xdata()[-1] < 10
+
+
+def test_a_blow_up_beyond_what_can_be_read_is_noted():
+    assert "blows up near t = 100" in solve(system("u' = u^2", "u(0) = 0.01")).notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("posed", "cause"),
+    [
+        (system("D^1.5 u = -u"), r"u\(inf\) = 0 selects nothing"),
+        (system("D^1.5 u = -u", "u(0) = u(inf) = 0"), "selects nothing"),
+        (system("u'' + 3*u' + 2*u = 0"), "selects nothing"),
+        (system("u'' + u' = 0", "u(0) = 1; u'(inf) = 0"), "selects nothing"),
+        (system("u'' + u' = 0", "u(0) = 1; bounded(u(inf))"), "selects nothing"),
+        (system("u'' = 0"), "seems to miss it by 1"),
+        (system("u'' = u - 1"), "seems to miss it by 1"),
+        (system("D^1.5 u = u - 1e-6"), "seems to miss it by 1e-06"),
+        (system("u'' = u + t", "u(0) = 1; bounded(u(inf))"), "still growing"),
+        (system("u'' = -u"), "does not settle"),
+        (system("D^2.5 f + f*f''/2 = 0", BLASIUS), "does not settle.*Try tol"),
+    ],
+    ids=lambda given: getattr(given, "equations", [""])[0],
+)
+def test_the_condition_at_infinity_is_named_as_the_cause(posed, cause):
+    with pytest.raises(ConvergenceError, match=cause) as error:
+        solve(posed)
+    assert "the condition at infinity is the cause" in str(error.value)
+
+
+@pytest.mark.parametrize(
+    ("measure", "cause"), [("integral(f')", "not settle"), ("max|f|", "still growing")]
+)
+def test_an_infinite_measure_is_refused(measure, cause):
+    with pytest.raises(ConvergenceError, match=f"there is a solution, but.*{cause}"):
+        solve(system("f''' + f*f''/2 = 0", BLASIUS), measures=[measure])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (("u'' = u", "u(0) = 1; u(-1) = 0", (-inf, 0)), "only the right end may be infinite"),
+        (("u'' = u", "u(0) = 1; u(2*inf) = 0", (0, inf)), "inf may stand only alone"),
+        (("u'' = u(t + 1)", DECAYS, (0, inf)), "must not run ahead"),
+    ],
+)
+def test_what_is_refused_before_any_mesh(arguments, cause):
+    with pytest.raises(ValueError, match=cause):
+        System(*arguments)
+
+
+def test_shooting_takes_no_half_line():
+    with pytest.raises(ValueError, match="on a half-line"):
+        solve(system("u'' = u"), method="newton")
+
+
+def test_a_parameter_named_inf_keeps_its_meaning():
+    assert solve(System("u' = 1", "u(inf) = 0", (0, "inf"), {"inf": 2}))(0) == pytest.approx(-2)
+
+
+def test_a_sweep_reads_its_points_and_draws_its_curves_to_one_end():
+    table = sweep(system("u'' = k^2*u^3", k=1), over={"k": [1, 4]}, at=[1, 5000], tol=1e-6)
+    expected = 1 / (1 + np.outer([1, 4], [1, 5000]) / math.sqrt(2))
+    assert [*table.frame["value"]] == pytest.approx(expected.ravel(), abs=1e-6)
+    assert np.ptp([line.get_xdata()[-1] for line in table.plot().lines]) < 1
+
+
+def test_bound_states():
+    atom = system("-u''/2 - u'/t - u/t = lam*u", "bounded(u(0)); u(inf) = 0", lam=1)
+    modes = eigenvalues(atom, "lam", count=2, near=-1)
+    assert modes.values == pytest.approx([-0.5, -0.125], rel=1e-10)
+    assert modes.functions[0](1) == pytest.approx(math.sqrt(2) / e)
+
+
+def test_a_continuous_spectrum_is_refused():
+    with pytest.raises(ConvergenceError, match=r"condition at infinity is the cause.*continuous"):
+        eigenvalues(system("-u'' = lam*u", "u(0) = u(inf) = 0", lam=1), "lam", count=1)
+
+
+def test_a_fold():
+    """u(0) = lam*exp(u(0)), which turns back at 1/e."""
+    posed = system("u'' = u", "u'(0) = -lam*exp(u(0)); u(inf) = 0", lam=0.35)
+    path = branch(posed, "lam", between=(0.35, 1), tol=1e-8)
+    assert [x.parameters["lam"] for x in path.folds] == pytest.approx([1 / e], abs=1e-8)
+    assert path.measures(path.folds, "integral(u)") == pytest.approx([1], abs=1e-7)
+    assert [u(0) * exp(-u(0)) for u in path.at(0.36)] == pytest.approx([0.36] * 2, abs=1e-8)
+    assert all(u.problem.interval == (0, inf) for u in path.solutions)
