@@ -36,6 +36,8 @@ CHECKS = {
     "control": (["values", "x", 0], lambda: 0.310149930759),
     "diffusion": (["values", "u", 0], lambda: 0.261452750256273),
     "exit_time": (["values", "u", 0], lambda: 1 / mpmath.gamma(1.5)),
+    "delay": (["values", "u", 0], lambda: 3 - 3**0.5 / mpmath.gamma(1.5) - 1 / mpmath.gamma(2.5)),
+    "thomas_fermi": (["measures", "u'(0)"], lambda: -1.58807102261138),
     "modes": (["real", 0], lambda: complex(polished(1.7, 10)).real),
     "bratu": (["folds", 0, "parameters", "lam"], lambda: BRANCHES["bratu 1.8"].folds[0]["lam"]),
 }
