@@ -24,6 +24,7 @@ from .operators import (
     random_powers,
     random_reaction,
     signed,
+    tol_and_interval,
     uniform,
 )
 from .powers import End, Powers
@@ -328,7 +329,6 @@ def kind_of(seed: int) -> str:
 
 def random_problem(seed: int) -> Case:
     rng = Random(seed)
-    a, length = rng.choice([0.0, 0.0, -1.0, 2.5]), rng.choice([1.0, 1.0, 2.0, 0.125, 7.5])
-    case = Case(seed, kind_of(seed), 10.0 ** -rng.randint(3, 11), (a, a + length))
+    case = Case(seed, kind_of(seed), *tol_and_interval(rng))
     _MAKERS[seed % len(KINDS)](rng, case, End(case.interval, False))
     return case

@@ -61,6 +61,11 @@ class Case:
         return f"{head}\n    System({self.equations}, {self.conditions}, {self.interval})"
 
 
+def tol_and_interval(rng: Random) -> tuple[float, tuple[float, float]]:
+    a, length = rng.choice([0.0, 0.0, -1.0, 2.5]), rng.choice([1.0, 1.0, 2.0, 0.125, 7.5])
+    return 10.0 ** -rng.randint(3, 11), (a, a + length)
+
+
 def uniform(rng: Random, low: float, high: float) -> float:
     return round(rng.uniform(low, high), 2)
 
@@ -326,7 +331,6 @@ def kind_of(seed: int) -> str:
 
 def random_problem(seed: int) -> Case:
     rng = Random(seed)
-    a, length = rng.choice([0.0, 0.0, -1.0, 2.5]), rng.choice([1.0, 1.0, 2.0, 0.125, 7.5])
-    case = Case(seed, kind_of(seed), 10.0 ** -rng.randint(3, 11), (a, a + length))
+    case = Case(seed, kind_of(seed), *tol_and_interval(rng))
     _MAKERS[seed % len(KINDS)](rng, case, End(case.interval, rng.random() < 0.5))
     return case

@@ -145,5 +145,6 @@ def test_a_fold():
     path = branch(posed, "lam", between=(0.35, 1), tol=1e-8)
     assert [x.parameters["lam"] for x in path.folds] == pytest.approx([1 / e], abs=1e-8)
     assert path.measures(path.folds, "integral(u)") == pytest.approx([1], abs=1e-7)
+    assert np.isnan(path.measures(path.folds, "integral(1 + u)")).all()
     assert [u(0) * exp(-u(0)) for u in path.at(0.36)] == pytest.approx([0.36] * 2, abs=1e-8)
     assert all(u.problem.interval == (0, inf) for u in path.solutions)

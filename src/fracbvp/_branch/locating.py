@@ -117,7 +117,10 @@ def measured_at(family: Family, fold: Fold, text: str) -> Measured:
                 found.append(read_off(posed, [text], result.curve.constants, result.errors)[text])
     if len(found) < 2:
         return Measured(math.nan, math.inf)
-    found += [measured_at(*fold.shorter, text)] if fold.shorter else []
+    if fold.shorter:
+        found.append(measured_at(*fold.shorter, text))
+        if not abs(found[-1].value - found[0].value) <= _STRAYED * max(abs(found[0].value), 1):
+            return Measured(math.nan, math.inf)  # it moves with the cut, and may be infinite
     return Measured(
         found[0].value, found[0].error + sum(abs(x.value - found[0].value) for x in found)
     )

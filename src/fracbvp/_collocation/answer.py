@@ -168,7 +168,7 @@ def _from_solution(
     # An iterate of the same shape is taken over whole, with its mesh.
     if (
         isinstance(first, FieldCurve)
-        and (start, end) == (a, b)
+        and (start, end) == (a, b) == tuple(solution.problem.interval)
         and first.whole.mesh.clock == posed.clock
         and [getattr(curve, "field", None) for curve in curves] == list(range(len(posed.names)))
         and np.isfinite(first.whole.v).all()

@@ -89,7 +89,10 @@ class Formulas:
     def switches(self) -> dict[Node, bool]:
         """The parts that may hide a narrow feature elsewhere; and whether that is a jump."""
         s, parts = DUMMIES[0], switching_parts(self.trees[2:]).items()
-        return {x: jumps for x, jumps in parts if self._is_mixed(x) and not is_affine(x, [s])}
+        known = {TIME, s, *self.constants}
+        return {
+            x: jumps for x, jumps in parts if s in names_in(x) <= known and not self._is_line(x)
+        }
 
     @cached_property
     def programs(self) -> tuple[Program, Program]:

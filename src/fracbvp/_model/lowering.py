@@ -201,7 +201,8 @@ class _Lowered(Posed):
             )
             if layout.couplings:
                 gain = self._gain(layout)
-                most = _RECURRENCES[0 if layout.is_two_sided else 1 if gain else 2]
+                is_dense = layout.is_two_sided or any(x.is_integral for x in layout.couplings)
+                most = _RECURRENCES[0 if is_dense else 1 if gain else 2]
                 found = propagated(layout.couplings, found, gain, most)
             self._last_breakpoints = values, found
         return list(self._last_breakpoints[1])

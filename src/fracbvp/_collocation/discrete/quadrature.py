@@ -1,15 +1,10 @@
-"""The integral over s of g(t, s, w(s)) at many t at once, to round-off. Each w is piecewise
-polynomial.
+"""The integral over s of g(t, s, w(s)), at many t at once and to round-off.
 
-For each t, the range is cut into *cells*: at the mesh's edges, on the diagonal, and wherever a part
-of g that is linear in s vanishes. A cell is held by its distances from the nearest such cut or
-anchor, its *origin*, so that t - s keeps its digits. Gauss's rule serves on a cell if the
-polynomial through its nodes also has g's values at both edges. Otherwise the cell is halved, or, if
-it reaches close to its origin, it is cut into cells that are even in the logarithm of the distance.
-There any power of the distance is an exponential, which Gauss's rule takes easily.
+Each w is a polynomial on each panel. Gauss's rule serves on a cell if the polynomial through its
+nodes also has g's values at both edges. Any other cell is split, as ``cells.py`` says.
 """
 
-from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -18,12 +13,14 @@ from numpy.polynomial.legendre import legvander
 
 from ..._model.coupling import Coupling
 from ..._types import EPS, Array, Indices
+from .cells import NARROWEST, Cells, first_cells
 from .gauss import NODES, POINTS, gauss_points, lagrange
 from .mesh import Mesh, Points, distance
 
 # Enough for a kernel of degree 19 times a panel's polynomial.
 _NODES, _WEIGHTS = (gauss_points(20)[0] + 1) / 2, gauss_points(20)[1] / 2
 # A cell's error may be this share of the integral of |g|. The edges are probed as near as that.
+# A nonlinear kernel's slopes need only the second.
 _ACCURACY, _OF_SLOPES = 1e-14, 1e-7
 _SHARES = np.concatenate([[_ACCURACY], _NODES, [1 - _ACCURACY]])
 _TO_EDGES = legvander(2 * _SHARES[[0, -1]] - 1, len(_NODES) - 1) @ np.linalg.inv(
@@ -34,59 +31,16 @@ _TO_CHEBYSHEV = np.linalg.inv(chebvander(2 * NODES - 1, POINTS - 1))
 # An error above this share shows that there is no integral. And on a cell in the logarithm, Gauss's
 # rule is trusted to be better than the test by at most the second factor. Both are chosen.
 _HOPELESS, _GAIN = 1e-4, 1e-4
-# Cuts toward an origin, as logarithms. A cell whose ends' distances have the next ratio gets them,
-# and one below the round-off gets them stretched. Tuned on weakly singular kernels.
-_LADDER, _NEAR, _STRETCH = np.array([0, 1.5, 4, 9, 20, 40]), 4, 3
-# A cell this narrow is left as it is, and counts as wrong by this many times its own integral.
-_NARROWEST, _UNSEEN = 1e-270, 100
+# The narrowest cell counts as wrong by this many times its own integral, as for the power -0.99.
+_UNSEEN = 100
 # Between two nodes, the argument of exp or tanh may change by this much, unless it is far from 0.
 _SMOOTH = 4
 # Cells that are worked on at once, which suits the cache; and the most for each t, on top of the
 # mesh's own. More are noise.
 _AT_ONCE, _MAX_CELLS = 1500, 1000
-# Points are taken together until their first cells make so many batches.
-_BATCHES = 8
-
-
-@dataclass(frozen=True, eq=False)
-class _Cells:
-    """Each runs from ``origin + way*near`` to ``origin + way*far``."""
-
-    row: Indices
-    panel: Indices
-    origin: Points
-    way: Array
-    near: Array
-    far: Array
-    in_logarithm: np.ndarray
-    is_whole: np.ndarray  # a panel
-
-    def __getitem__(self, which: np.ndarray | slice) -> "_Cells":
-        return _Cells(*(getattr(self, x.name)[which] for x in fields(self)))
-
-    def split(self, jumps: Array) -> "_Cells":
-        """At these shares, where they are not NaN."""
-        close = ~self.in_logarithm & (self.far > _NEAR * self.near) & np.isnan(jumps)
-        share, least = np.nan_to_num(jumps, nan=0.5), 2 * EPS * self.far
-        middle = np.where(
-            self.in_logarithm,
-            self.near ** (1 - share) * self.far**share,
-            self.near + share * (self.far - self.near),
-        )
-        middle = np.clip(middle, self.near * (1 + 2 * EPS), self.far - least)
-        ladder = self.far[:, None] * np.exp(
-            -_LADDER * np.where(self.far < EPS, _STRETCH, 1)[:, None]
-        )
-        cuts = np.where(
-            close[:, None],
-            np.maximum(ladder, np.maximum(self.near, _NARROWEST)[:, None]),
-            middle[:, None],
-        )
-        cuts = np.column_stack([self.far, cuts[:, 1:], self.near])
-        cell, piece = (cuts[:, 1:] < cuts[:, :-1]).nonzero()
-        near, far, parts = cuts[cell, piece + 1], cuts[cell, piece], self[cell]
-        in_logarithm = (near > 0) & (close | self.in_logarithm)[cell]
-        return replace(parts, near=near, far=far, in_logarithm=in_logarithm, is_whole=near < 0)
+# Points are taken together until their first cells make so many batches. Each has about
+# this many more cells than panels.
+_BATCHES, _MORE = 8, 4
 
 
 class _Found(NamedTuple):
@@ -113,7 +67,7 @@ class Integrals(NamedTuple):
 def integrals(coupling: Coupling, mesh: Mesh, points: Points, w: Array, slopes: bool) -> Integrals:
     """In the mesh's unit. ``w`` has the shape (fields that it reads, panels, points)."""
     step, parts = (
-        1 + int(_BATCHES * _AT_ONCE / (mesh.panels * coupling.share + _NEAR)),
+        1 + int(_BATCHES * _AT_ONCE / (mesh.panels * coupling.share + _MORE)),
         list[Integrals](),
     )
     for start in range(0, len(points), step):
@@ -145,8 +99,16 @@ class _Quadrature:
         self._series = (w @ _TO_CHEBYSHEV.T).transpose(2, 0, 1)
         self._outputs = 1 + slopes * len(w)
 
+    @cached_property
+    def _panels_in_t(self) -> tuple[Array, Array]:
+        return self._mesh.in_t(self._mesh.anchored(self._mesh.at(_SHARES)))
+
     def run(self, first_row: int) -> Integrals:
-        (cells, signs), count = self._first_cells(), len(self._points)
+        (cells, signs), count = (
+            first_cells(self._coupling, self._mesh, self._points, self._times),
+            len(self._points),
+        )
+        usual = np.zeros((self._mesh.panels, self._outputs))  # each output's size on each panel
         kept: list[tuple[Array, ...]] = []
         done, spent = np.zeros((self._outputs, count)), np.zeros(count)
 
@@ -165,12 +127,18 @@ class _Quadrature:
             ]
             found = _Found(*map(np.concatenate, zip(*parts, strict=True)))
             spent += np.bincount(cells.row, ~cells.is_whole, count)
-            scales = (done + by_row(found.masses)).T[cells.row]
+            # Where a panel's polynomial passes 0, its values are the round-off of its size.
+            widths = (cells.far - cells.near)[:, None]
+            telling = widths[:, 0] > NODES[0] * self._mesh.widths[cells.panel]
+            np.maximum.at(usual, cells.panel[telling], (found.masses / widths)[telling])
+            scales = np.maximum(
+                (done + by_row(found.masses)).T[cells.row], usual[cells.panel] * widths
+            )
             rough = (found.errors > accuracy * scales).any(axis=1) | found.unseen
-            wide = cells.far - cells.near > np.maximum(_NARROWEST, 8 * EPS * cells.far)
+            wide = cells.far - cells.near > np.maximum(NARROWEST, 8 * EPS * cells.far)
             again = rough & wide & np.isfinite(found.values) & (spent < _MAX_CELLS)[cells.row]
             errors = np.where(
-                cells.far <= _NARROWEST, _UNSEEN * found.masses[:, 0], found.errors[:, 0]
+                cells.far <= NARROWEST, _UNSEEN * found.masses[:, 0], found.errors[:, 0]
             )
             diverges = (found.errors > _HOPELESS * scales)[:, counted].any(axis=1)
             hopeless = ~again & ((found.unseen & wide) | diverges)
@@ -190,54 +158,9 @@ class _Quadrature:
             signs * sums, error, rows + first_row, panels, weights * signs[rows, None, None]
         )
 
-    def _first_cells(self) -> tuple[_Cells, Array]:
-        """With the sign of each integral."""
-        mesh, blur = self._mesh, abs(self._times.anchor)
-        found = [mesh.points_from(*pair, blur) for pair in self._coupling.points(self._times)]
-        signs = np.sign(distance(found[0], found[1]))
-        cuts = np.column_stack([self._points, *found])
-        cuts = np.where(np.isfinite(cuts), cuts, cuts[:, :1])
-        for later in range(1, cuts.shape[1]):  # what only round-off tells apart is one cut
-            for earlier in range(later):
-                p, q = cuts[:, earlier], cuts[:, later]
-                size = abs(p.imag) + abs(p.real) * (p.real != q.real)
-                cuts[:, later] = np.where(abs(distance(p, q)) <= 16 * EPS * size, p, q)
-        low, high = np.sort(cuts[:, 1:3], axis=1).T[:, :, None]
-        first, stop = np.searchsorted(mesh.edges, low), np.searchsorted(mesh.edges, high)
-        edges = mesh.edges[np.minimum(first + np.arange((stop - first).max()), mesh.panels)]
-        edges = np.sort(np.maximum(np.minimum(np.hstack([edges, cuts]), high), low), axis=1)
-
-        gaps = abs(distance(edges[:, :, None], cuts[:, None]))
-        origins = np.take_along_axis(cuts, gaps.argmin(axis=2), axis=1)
-        origins = np.where(gaps.min(axis=2) <= abs(edges.imag), origins, edges.real + 0j)
-        row, place = (distance(edges[:, :-1], edges[:, 1:]) > 0).nonzero()
-        left, right = edges[row, place], edges[row, place + 1]
-        own, other = origins[row, place], origins[row, place + 1]
-        panel = np.searchsorted(mesh.edges, left, "right") - 1
-        half, two = distance(left, right) / 2, (own != other).nonzero()[0]
-        whole = (own == other) & (panel >= 0) & (panel < mesh.panels)
-        panel = np.clip(panel, 0, mesh.panels - 1)
-        whole &= (left == mesh.edges[panel]) & (right == mesh.edges[panel + 1])
-        # A cell whose ends have two origins is halved.
-        start, end = distance(own, left), distance(other, right)
-        starts = np.append(start, end[two] - half[two])
-        ends = np.append(np.where(own != other, start + half, end), end[two])
-        index, way = np.append(np.arange(len(row)), two), np.sign(starts + ends)
-        near, far = np.sort([way * starts, way * ends], axis=0)
-        return _Cells(
-            row[index],
-            panel[index],
-            np.append(own, other[two]),
-            way,
-            np.maximum(near, 0),
-            far,
-            far < 0,
-            whole[index],
-        ), signs
-
-    def _on(self, cells: _Cells) -> _Found:
+    def _on(self, cells: Cells) -> _Found:
         mesh, formulas, outputs = self._mesh, self._coupling.formulas, self._outputs
-        steps, lengths = _places(cells)
+        steps, lengths = cells.places(_SHARES)
         partial, backward = (~cells.is_whole).nonzero()[0], (cells.way < 0) & cells.is_whole
         behind = distance(mesh.edges[cells.panel[partial]], cells.origin[partial])[:, None]
         shares = np.clip((behind + steps[partial]) / mesh.widths[cells.panel[partial], None], 0, 1)
@@ -249,7 +172,12 @@ class _Quadrature:
         ]
         (anchor, offset), lapses = mesh.in_t(cells.origin[:, None]), steps * mesh.unit
         if mesh.clock:
-            lapses = mesh.clock.lapse(anchor + offset, lapses)
+            # The inverse is costly, and all whole panels share theirs.
+            whole, own = cells.is_whole, cells.panel[cells.is_whole]
+            lapses[partial] = mesh.clock.lapse((anchor + offset)[partial], lapses[partial])
+            anchors, offsets = self._panels_in_t
+            lapses[whole] = (anchors[own] - anchor[whole]) + (offsets[own] - offset[whole])
+            lapses[backward] = lapses[backward, ::-1]
             lengths /= mesh.clock.slope(anchor + offset + lapses)
         times, s = [x[cells.row, None] for x in self._times], anchor + (offset + lapses)
         rows = self._coupling.integrand([*times, s, anchor, offset, lapses, *reads], self._slopes)
@@ -283,17 +211,6 @@ def _values(coefficients: Array, shares: Array) -> Array:
     for coefficient in coefficients[-2:0:-1]:
         later, value = value, twice * value + (coefficient - later)
     return np.asarray(twice / 2 * value + (coefficients[0] - later))
-
-
-def _places(cells: _Cells) -> tuple[Array, Array]:
-    """The steps from each cell's origin to its points, and their slopes by the cell's share."""
-    near, far = cells.near[:, None], cells.far[:, None]
-    steps, lengths = near + (far - near) * _SHARES, (far - near).repeat(len(_SHARES), axis=1)
-    if (logs := cells.in_logarithm).any():
-        span = np.log1p((far - near)[logs] / near[logs])
-        steps[logs] = near[logs] * np.exp(span * _SHARES)
-        lengths[logs] = span * steps[logs]
-    return cells.way[:, None] * steps, lengths
 
 
 def _switching(switches: Array, are_jumps: list[bool]) -> tuple[np.ndarray, Array]:
