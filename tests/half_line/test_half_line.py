@@ -75,7 +75,8 @@ def test_a_blow_up_beyond_what_can_be_read_is_noted():
         (system("u'' + 3*u' + 2*u = 0"), "selects nothing"),
         (system("u'' + u' = 0", "u(0) = 1; u'(inf) = 0"), "selects nothing"),
         (system("u'' + u' = 0", "u(0) = 1; bounded(u(inf))"), "selects nothing"),
-        (system("u'' = 0"), "seems to miss it by 1"),
+        (system("u'' = 0"), "cannot be shown to meet"),
+        (system("u'' = u - sin(t)"), "seems to miss it by 0.5"),
         (system("u'' = u - 1"), "seems to miss it by 1"),
         (system("D^1.5 u = u - 1e-6"), "seems to miss it by 1e-06"),
         (system("u'' = u + t", "u(0) = 1; bounded(u(inf))"), "still growing"),
@@ -96,6 +97,19 @@ def test_the_condition_at_infinity_is_named_as_the_cause(posed, cause):
 def test_an_infinite_measure_is_refused(measure, cause):
     with pytest.raises(ConvergenceError, match=f"there is a solution, but.*{cause}"):
         solve(system("f''' + f*f''/2 = 0", BLASIUS), measures=[measure])
+
+
+@pytest.mark.parametrize("tol", [1e-2, 1e-3])
+def test_a_slow_divergence_does_not_hide_under_a_fast_decay(tol):
+    posed = System(
+        "u'' = u",
+        [DECAYS, "c = integral(u + 1e-6/(1 + t))"],
+        (0, inf),
+        parameters={"c": 1},
+        solve_for=["c"],
+    )
+    with pytest.raises(ConvergenceError, match="does not settle"):
+        solve(posed, tol=tol)
 
 
 @pytest.mark.parametrize(

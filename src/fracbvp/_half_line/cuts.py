@@ -122,6 +122,7 @@ class _Cuts:
         try:
             for solution, plain in self.solved(guess):
                 if result := judged(solution, plain):
+                    self._work += _work_of(result) * (result is not plain)
                     cuts.append(_as_cut(solution, result))
                     try:
                         found = settled(self._system, cuts, self._tol, needed)
@@ -146,15 +147,14 @@ class _Cuts:
             cause = cause or self._stopped(failure)
         if best:
             return best
-        assert cause
-        raise cause
+        raise cause or self._stopped(Refusal("no longer cut is tried."))
 
     def solved(self, guess: Any) -> Iterator[tuple[Solution, Result]]:
         system, result = self._first_solved(guess)
         for _ in range(_MAX_CUTS):
             posed = result.assessment.equations.posed
             self.solutions.append(solution_of(system, posed, result))
-            self._latest = result.assessment.equations.workspace.work + _PANEL * result.mesh.panels
+            self._latest = _work_of(result)
             self._work += self._latest
             yield self.solutions[-1], result
             end = self._a + GROWTH * (system.interval[1] - self._a)
@@ -218,6 +218,10 @@ def _farther(best: Settled | None, found: Settled) -> Settled:
     assert later
     found.solution._truncation = later._replace(first=earlier.first)
     return max(best, found, key=lambda x: x.solution.interval[1])
+
+
+def _work_of(result: Result) -> float:
+    return result.assessment.equations.workspace.work + _PANEL * result.mesh.panels
 
 
 def _as_cut(solution: Solution, result: Result) -> Cut:

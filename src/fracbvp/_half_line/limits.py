@@ -62,7 +62,10 @@ class Limits:
         return float(self._responses[self.rows.index(row)][t <= until].max(initial=0))
 
     def shortfall(self, row: int, reach: float, tol: float) -> float:
-        """About what the residual tends to, unless that may be 0. For ``bounded``, its growth."""
+        """What the residual tends to: 0 if it may be 0, and NaN if that cannot be told.
+
+        For ``bounded``, it is the last size of a residual that grows.
+        """
         a, state = self._posed.interval[0], self._assessment.state
         shares = np.geomspace(1 / 2, 1, _SAMPLES) / 2 ** np.arange(_OCTAVES)[::-1, None]
         sizes = abs(self._residuals(a + (reach - a) * shares.ravel())[row]).reshape(shares.shape)
@@ -78,7 +81,11 @@ class Limits:
             sequences += [sizes[:, :: _SAMPLES // n][:, 1:].ravel() for n in (2, 4)]
         uncertainty, limit = min(map(_extrapolated, sequences))
         falls = (np.diff(envelope[-3:]) < 0).all() and uncertainty <= _CERTAIN * envelope[-1]
-        return 0.0 if falls and abs(limit) <= _MARGIN * uncertainty + allowed else abs(limit)
+        if falls and abs(limit) <= _MARGIN * uncertainty + allowed:
+            return 0.0
+        # Of steps that still grow, Wynn's algorithm gives the value that they lead away from.
+        is_behind = envelope[-1] + uncertainty < limit and envelope[-1] < envelope[-2]
+        return abs(limit) if uncertainty <= _CERTAIN * abs(limit) and not is_behind else np.nan
 
     @cached_property
     def _responses(self) -> Array:

@@ -3,6 +3,8 @@
 Let d and d' be the changes from one cut to the next, in a number or in a function up to some t. If
 they fall by the ratio q = d'/d, all later changes sum to d' q/(1 - q). The error is taken as
 d'/(1 - q), plus that of the last solve. The solution can be read as far as this stays within tol.
+A change that dies out fast can hide one that never does, so a number's ratio counts only once two
+in a row agree, or its last change is within the solves' own errors.
 ``limits.py`` has what the conditions at infinity must meet besides.
 """
 
@@ -23,6 +25,8 @@ from .limits import CONVERGENT, Limits, selects
 _CAUSE = "the condition at infinity is the cause"
 # Functions are compared at about so many points. Their differences are smooth.
 _COMPARED = 400
+# Two ratios agree if they are within this factor. Chosen.
+_STEADY = 2
 # A picture goes on while a function, or its slope if it grows, has this share of its way to go.
 _VISIBLE = 0.03
 
@@ -99,13 +103,13 @@ def settled(
         moved = max(moved, latest[t <= max(needed, (a + first.end) / 2)].max() / scale)
     numbers, worst = {}, 0.0
     for index, (name, (value, error)) in enumerate(last.numbers.items()):
-        oldest, middle = (x.numbers[name] for x in three[:2])
-        before, latest = abs(np.array([[middle.value - oldest.value], [value - middle.value]]))
-        numbers[name] = Measured(
-            value, error + float(_remaining(before, latest, error + middle.error)[0])
-        )
+        history = [x.numbers[name] for x in (three if last.is_exact else cuts[-4:])]
+        numbers[name] = Measured(value, error + _still_to_move(history))
         scale = scales[index] if scales else max(abs(value), 1)
-        worst, moved = max(worst, numbers[name].error / scale), max(moved, latest[0] / scale)
+        worst, moved = (
+            max(worst, numbers[name].error / scale),
+            max(moved, abs(value - history[-2].value) / scale),
+        )
     least = t[min(int(np.searchsorted(t, max(needed, (a + first.end) / 2))), len(t) - 1)]
     if not (estimate := max(errors[t <= least].max(), worst)) <= tol or least < needed:
         raise _unsettled(system, three, tol, estimate if least >= needed else math.inf, moved)
@@ -133,6 +137,16 @@ def _remaining(before: Array, latest: Array, noise: float) -> Array:
     # A change that first shows beyond the oldest cut has no ratio, and gets the slowest allowed.
     ratios = np.where((ratios == 0) & (latest > noise), CONVERGENT, ratios)
     return np.where(ratios <= CONVERGENT, latest / (1 - ratios), np.inf)
+
+
+def _still_to_move(history: Sequence[Measured]) -> float:
+    changes = abs(np.diff([x.value for x in history]))
+    if changes[-1] <= history[-1].error + history[-2].error:
+        return float(changes[-1])
+    ratios = changes[1:] / changes[:-1]
+    slowest = ratios.max()
+    is_steady = len(ratios) > 1 and slowest <= min(_STEADY * ratios.min(), CONVERGENT)
+    return float(changes[-1] / (1 - slowest)) if is_steady else math.inf
 
 
 def _check_selection(first: Cut, three: Sequence[Cut]) -> None:
@@ -167,6 +181,11 @@ def _not_attained(
     system: System, limits: Limits, row: int, reach: float, shortfall: float
 ) -> Unsettled:
     text, where = limits.text(row) or "a value at infinity", f"{system.variable} = {reach:g}"
+    if math.isnan(shortfall):
+        return NoLimit(
+            f"{_CAUSE}: the solution settles, but out to {where} it cannot be shown to meet "
+            f"{text}. That may hold only in a layer where the half-line is cut off."
+        )
     how = "is still growing" if limits.is_bounded(row) else f"seems to miss it by {shortfall:.2g}"
     return NoLimit(
         f"{_CAUSE}: {text} holds only in a layer where the half-line is cut off. The solution "
