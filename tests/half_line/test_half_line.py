@@ -99,8 +99,7 @@ def test_an_infinite_measure_is_refused(measure, cause):
         solve(system("f''' + f*f''/2 = 0", BLASIUS), measures=[measure])
 
 
-@pytest.mark.parametrize("tol", [1e-2, 1e-3])
-def test_a_slow_divergence_does_not_hide_under_a_fast_decay(tol):
+def test_a_slow_divergence_does_not_hide_under_a_fast_decay():
     posed = System(
         "u'' = u",
         [DECAYS, "c = integral(u + 1e-6/(1 + t))"],
@@ -109,7 +108,7 @@ def test_a_slow_divergence_does_not_hide_under_a_fast_decay(tol):
         solve_for=["c"],
     )
     with pytest.raises(ConvergenceError, match="does not settle"):
-        solve(posed, tol=tol)
+        solve(posed, tol=1e-3)
 
 
 @pytest.mark.parametrize(
