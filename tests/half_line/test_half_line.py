@@ -5,7 +5,9 @@ from math import e, exp, inf
 
 import numpy as np
 import pytest
-from scipy.special import airy
+from scipy.integrate import solve_bvp, solve_ivp
+from scipy.optimize import minimize_scalar
+from scipy.special import ai_zeros, airy
 
 from fracbvp import ConvergenceError, System, branch, eigenvalues, solve, sweep
 
@@ -25,6 +27,7 @@ def system(equation, conditions=DECAYS, a=0, **parameters):
         (system("u'' = u"), {1: 1 / e}, {"integral(u^2)": 0.5, "u(100)": 0, "max|u|": 1}),
         (system("u'' = t*u"), {1: airy(1)[0] / airy(0)[0]}, {}),
         (system("u'' + 2*u'/t = 0", "u(1) = 1; u(inf) = 0", 1), {2: 0.5, 1000: 1e-3}, {}),
+        (system("u''' + u'' = 0", f"{DECAYS}; u'(inf) = 0"), {1: 1 / e}, {}),
         (system("u'' = 1e-10*u"), {1e5: 1 / e}, {}),
         (system("u'' = u^3 - u", "u(0) = 0; u(inf) = 1"), {1: math.tanh(0.5**0.5)}, {}),
         (system("u'' = u + 2*sin(t)", "u(0) = 1; bounded(u(inf))"), {2: exp(-2) - math.sin(2)}, {}),
@@ -73,6 +76,7 @@ def test_a_blow_up_beyond_what_can_be_read_is_noted():
         (system("D^1.5 u = -u"), r"u\(inf\) = 0 selects nothing"),
         (system("D^1.5 u = -u", "u(0) = u(inf) = 0"), "selects nothing"),
         (system("u'' + 3*u' + 2*u = 0"), "selects nothing"),
+        (system("u''' + 3*u'' + 2*u' = 0", f"{DECAYS}; u'(inf) = 0"), "selects nothing"),
         (system("u'' + u' = 0", "u(0) = 1; u'(inf) = 0"), "selects nothing"),
         (system("u'' + u' = 0", "u(0) = 1; bounded(u(inf))"), "selects nothing"),
         (system("u'' = 0"), "cannot be shown to meet"),
@@ -161,3 +165,59 @@ def test_a_fold():
     assert np.isnan(path.measures(path.folds, "integral(1 + u)")).all()
     assert [u(0) * exp(-u(0)) for u in path.at(0.36)] == pytest.approx([0.36] * 2, abs=1e-8)
     assert all(u.problem.interval == (0, inf) for u in path.solutions)
+
+
+def test_dual_solutions_as_far_as_they_settle():
+    """Blasius's flow over a plate that moves upstream. The second solution spreads out for ever."""
+    posed = system("f''' + f*f''/2 = 0", "f(0) = 0; f'(0) = c; f'(inf) = 1", c=-0.2)
+    path = branch(posed, "c", between=(-0.5, 0), tol=1e-7)
+
+    def rates(t, y):
+        return [y[1], y[2], -y[0] * y[2] / 2]
+
+    def speed(slope):
+        """By Töpfer's scaling, from an initial value problem with f''(0) = 1."""
+        end = solve_ivp(rates, (0, 30), [0, slope, 1], "DOP853", rtol=1e-12, atol=1e-12).y[1, -1]
+        return slope / end
+
+    fold = minimize_scalar(speed, bounds=(-3, -0.1), options={"xatol": 1e-7}).fun
+    assert [x.parameters["c"] for x in path.folds] == pytest.approx([fold], abs=1e-7)
+    shears = path.measures(path.at(-0.25), "f''(0)")
+    assert [speed(-0.25 / x ** (2 / 3)) for x in shears] == pytest.approx([-0.25] * 2, abs=1e-6)
+    assert np.ptp(shears) > 0.2
+    assert not path.complete
+    assert "the condition at infinity is the cause" in path.ends[0]
+
+
+def test_a_limit_that_drives_another_still_selects():
+    """Free convection at a vertical plate. Heat far from it would drive a flow without bound."""
+    equations = ["f''' + 3*f*f'' - 2*f'^2 + g = 0", "g'' + 2.16*f*g' = 0"]
+    posed = system(equations, "f(0) = f'(0) = f'(inf) = g(inf) = 0; g(0) = 1")
+    t = np.linspace(0, 25, 200)
+    reference = solve_bvp(
+        lambda t, y: [*y[1:3], 2 * y[1] ** 2 - 3 * y[0] * y[2] - y[3], y[4], -2.16 * y[0] * y[4]],
+        lambda a, b: [a[0], a[1], a[3] - 1, b[1], b[3]],
+        t,
+        np.array([np.tanh(t) / 2, 0 * t, 0 * t, np.exp(-t), -np.exp(-t)]),
+        tol=1e-9,
+        max_nodes=100_000,
+    )
+    found = solve(posed, measures=["f''(0)", "g'(0)"]).measures
+    assert [*found.values()] == pytest.approx(reference.y[[2, 4], 0], abs=1e-8)
+
+
+def test_a_complex_eigenfunction_keeps_its_phase_as_the_cut_moves():
+    posed = system("-u'' + i*t*u = lam*u", "u(0) = u(inf) = 0", lam=1)
+    expected = -ai_zeros(1)[0] * np.exp(1j * np.pi / 3)
+    assert eigenvalues(posed, "lam", count=1).values == pytest.approx(expected, rel=1e-10)
+
+
+def test_a_growing_exponential_is_no_feature_far_out():
+    well = "-u'' - 50*u/(1 + exp((t - 7)/0.6)) = lam*u"
+    values = [
+        eigenvalues(
+            System(well, f"u(0) = u({b}) = 0", (0, b), {"lam": 1}), "lam", count=1, near=-50
+        )
+        for b in (inf, 20)
+    ]
+    assert values[0].values == pytest.approx(values[1].values, rel=1e-10)

@@ -66,22 +66,18 @@ def branch(
     tol = DEFAULT_TOL if tol is None else checked_tol(tol)
     inner = checked_breakpoints(breakpoints, system)
 
-    def walked(finite: System, guess: Any) -> tuple[Family, list[Walk]]:
+    def started(finite: System, guess: Any) -> Walk:
         family = Family(finite, name, tol, [t for t in inner if t < finite.interval[1]])
         limits = range_of(family, low, high)
         family.watch_breakpoints(limits.low.value, limits.high.value)
-        start = _start(family, limits, guess, family.breakpoints)
-        walks = [Walk(family, start, limits).run()]
-        if not walks[0].closed:
-            walks.insert(0, Walk(family, replace(start, point=start.point.turned()), limits).run())
-        return family, walks
+        return Walk(family, _start(family, limits, guess, family.breakpoints), limits)
 
     with solving():
         if is_half_line(system):
-            family, walks = on_half_line(system, name, walked, tol, guess, inner)
+            walks = on_half_line(system, started, tol, guess, inner)
         else:
-            family, walks = walked(system, guess)
-        return Branch(family, (low, high), walks)
+            walks = started(system, guess).both_ways()
+        return Branch(walks[0].family, (low, high), walks)
 
 
 def _start(family: Family, limits: Range, guess: Any, breakpoints: Sequence[float]) -> Stop:

@@ -1,7 +1,8 @@
 """A branch on a half-line.
 
-It is followed with the half-line cut off, and each of its solutions is then carried further out
-until it settles. A fold is singular at a fixed parameter, so it is found again on each longer cut.
+It is followed with the half-line cut off, and each of its solutions is carried further out until it
+settles. Where they no longer do, the branch ends, incomplete. A fold is singular at a fixed
+parameter, so it is approached again on each longer cut.
 """
 
 from collections.abc import Callable, Sequence
@@ -22,104 +23,133 @@ from .._model.solution import (
     weighted,
 )
 from .._model.system import System, with_parameters
-from .family import Family
-from .locating import Fold
+from .family import Family, cause_of
+from .locating import Fold, confirmed_at
 from .walk import Stop, Walk
 
-# Each takes as long as a whole branch. Chosen.
-_MAX_CUTS = 4
+# All chosen. An incomplete branch is followed again on a longer cut, on at most so many in all,
+# unless it already has so many points.
+_MAX_RUNS, _ENOUGH_POINTS = 3, 30
+# The most cuts for a fold.
+_MAX_CUTS = 6
 # A solution that moves further than this as it settles was found on too short an interval.
 _STRAYED = 1e-2
 
-Walked = Callable[[System, Any], tuple[Family, list[Walk]]]
+# From a system on a finite interval and a guess, the walk on which the parameter grows at first.
+Started = Callable[[System, Any], Walk]
 
 
 def on_half_line(
-    system: System, name: str, walked: Walked, tol: float, guess: Any, breakpoints: Sequence[float]
-) -> tuple[Family, list[Walk]]:
+    system: System, started: Started, tol: float, guess: Any, breakpoints: Sequence[float]
+) -> list[Walk]:
     """Raises ConvergenceError."""
-    finished = partial(_finished, system, name, tol, breakpoints)
     try:
-        cuts = truncation_of(solve_on_half_line(system, tol, guess, breakpoints, far=False))
+        whole = solve_on_half_line(system, tol, guess, breakpoints, far=False)
     except ConvergenceError as error:
         raise ConvergenceError(f"no branch starts: {error}", error.last_iterate) from None
+    cuts = truncation_of(whole)
     assert cuts
-    start, earlier, cause = cuts.first, list[tuple[Family, list[Fold]]](), ""
-    for run in range(_MAX_CUTS):
-        family, walks = walked(start.problem, start)
-        stops = list({id(stop): stop for walk in walks for stop in walk.stops}.values())
-        folds = [stop.fold for stop in stops if stop.fold]
-        earlier = [*(x for x in earlier if len(x[1]) == len(folds)), (family, folds)]
+    start, walks = cuts.before, list[Walk]()
+    for _ in range(_MAX_RUNS):
         try:
-            _settle_others([x for x in stops if x.solution and not x.fold], finished)
-            _settle_folds(system, name, tol, [x for x in stops if x.fold], earlier)
-        except ConvergenceError as error:
-            cause = str(error)
-            if run:  # on the first cut, a solution may exist only because that is short
+            start = _longer(start, tol, breakpoints) if walks else start
+            forth = started(start.problem, start)
+            family, first = forth.family, forth.stops[0]
+            family.finished = partial(_finished, system, family.name, tol, breakpoints)
+            assert first.solution
+            first.solution = family.finished(first.solution)
+        except (Refusal, ConvergenceError) as error:
+            if walks:
                 break
-        except Unsettled as unsettled:
-            cause = str(unsettled)
-        else:
-            family.finished = finished
-            return family, walks
-        a, end = start.interval
-        try:
-            start = cut_solution(start, a + GROWTH * (end - a), tol, breakpoints)
-        except Refusal:
+            raise ConvergenceError(f"no branch starts: {error}") from None
+        walks = forth.both_ways()
+        for walk in walks:
+            _settle_folds(system, started, walk)
+        if all(x.complete for x in walks) or sum(len(x.stops) for x in walks) > _ENOUGH_POINTS:
             break
-    raise ConvergenceError(
-        f"the branch was not confirmed: {cause} A narrower range may avoid that."
-    )
+    return walks
+
+
+def _longer(cut: Solution, tol: float, breakpoints: Sequence[float]) -> Solution:
+    a, end = cut.interval
+    return cut_solution(cut, a + GROWTH * (end - a), tol, breakpoints)
 
 
 def _finished(
-    system: System, name: str, tol: float, breakpoints: Sequence[float], solution: Solution
+    system: System, name: str, tol: float, breakpoints: Sequence[float], cut: Solution
 ) -> Solution:
-    if truncation_of(solution):
-        return solution
-    value = solution.parameters[name]
+    """Raises Unsettled."""
+    if truncation_of(cut):
+        return cut
+    own = with_parameters(system, {name: cut.parameters[name]})
     try:
-        return solve_on_half_line(
-            with_parameters(system, {name: value}), tol, solution, breakpoints, far=False
-        )
+        whole = solve_on_half_line(own, tol, cut, breakpoints, far=False)
     except ConvergenceError as error:
-        cause = str(error).removeprefix("collocation failed: ")
-        raise ConvergenceError(f"at {name} = {value:.6g}, {cause}", error.last_iterate) from None
-
-
-def _settle_folds(
-    system: System,
-    name: str,
-    tol: float,
-    stops: list[Stop],
-    earlier: list[tuple[Family, list[Fold]]],
-) -> None:
-    for index, stop in enumerate(stops):
-        folds = [own[index] for _, own in earlier]
-        cuts = [
-            Cut(
-                x.solution,
-                {own: parameter_of(x.solution, own) for own in (*system.solve_for, name)},
-                None,
+        raise Unsettled(str(error).removeprefix("collocation failed: ")) from None
+    a, b = shown_interval(whole)
+    t = np.linspace(a, min(b, (a + cut.interval[1]) / 2), 33)[1:]
+    for function in cut.names:
+        before, after = (x[function](t) * weighted(cut[function], t)[0] for x in (cut, whole))
+        if abs(after - before).max() > _STRAYED * error_scale(after):
+            raise Unsettled(
+                "the condition at infinity is the cause: the solutions spread out as far as the "
+                f"cut at {system.variable} = {cut.interval[1]:g}."
             )
-            for x in folds
-        ]
-        own = with_parameters(system, {name: folds[-1].solution.parameters[name]})
-        stop.solution = settled(
-            own, cuts, max(tol, 4 * folds[-1].solution.error_estimate), system.interval[0]
-        ).solution
-        stop.fold = folds[-1]._replace(solution=stop.solution, shorter=(earlier[-2][0], folds[-2]))
+    return whole
 
 
-def _settle_others(stops: list[Stop], finished: Callable[[Solution], Solution]) -> None:
-    for stop in stops:
-        assert stop.solution
-        cut, stop.solution = stop.solution, finished(stop.solution)
-        a, b = shown_interval(stop.solution)
-        t = np.linspace(a, min(b, (a + cut.interval[1]) / 2), 33)[1:]
-        for name in cut.names:
-            before, after = (x[name](t) * weighted(cut[name], t)[0] for x in (cut, stop.solution))
-            if abs(after - before).max() > _STRAYED * error_scale(after):
-                raise Unsettled(
-                    "the condition at infinity is the cause: the branch moves with the cut."
+def _settle_folds(system: System, started: Started, walk: Walk) -> None:
+    """The walk ends before the first that does not settle."""
+    base, passed = 0, 0
+    for index, stop in enumerate(walk.stops):
+        if stop.fold:
+            passed += 1
+            try:
+                stop.fold = _settled_fold(
+                    system, started, walk, walk.stops[base], passed, stop.fold
                 )
+            except Refusal as refusal:
+                walk.end_at(
+                    base, f"the next fold is not confirmed: {cause_of(refusal, walk.family)}"
+                )
+                return
+            stop.solution = stop.fold.solution
+        elif stop.solution and not any(x.fold for x in walk.stops[index + 1 : index + 2]):
+            base, passed = index, 0
+
+
+def _settled_fold(
+    system: System, started: Started, walk: Walk, base: Stop, count: int, fold: Fold
+) -> Fold:
+    """It is the ``count``-th after ``base``. Raises Refusal."""
+    family, found = walk.family, [(walk.family, fold)]
+    start = confirmed_at(family, base.point.value, base.point.place, fold.metric)
+    names = (*system.solve_for, family.name)
+    while True:
+        start = _longer(start, family.tol, family.breakpoints)
+        found.append(_approached(started, start, base.point.rate, count))
+        solutions = [x.solution for _, x in found]
+        last = solutions[-1]
+        try:
+            whole = settled(
+                with_parameters(system, {family.name: last.parameters[family.name]}),
+                [Cut(x, {name: parameter_of(x, name) for name in names}, None) for x in solutions],
+                max(family.tol, 4 * last.error_estimate),
+                system.interval[0],
+            ).solution
+        except Unsettled:
+            if len(found) == _MAX_CUTS:
+                raise
+        else:
+            return fold._replace(solution=whole, reach=found[-1][1].reach, longer=found[-2:])
+
+
+def _approached(started: Started, start: Solution, rate: float, count: int) -> tuple[Family, Fold]:
+    try:
+        walk = started(start.problem, start)
+    except ConvergenceError as error:
+        raise Unsettled(str(error)) from None
+    folds = (walk if rate > 0 else walk.turned()).next_folds(count)
+    if len(folds) < count:
+        raise Unsettled("the condition at infinity is the cause: a longer cut has no such fold.")
+    return walk.family, folds[-1]

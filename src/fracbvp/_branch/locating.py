@@ -1,7 +1,7 @@
 """Confirmed solutions on an arc: at a value of the parameter, and at a fold."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -31,7 +31,7 @@ class Fold(NamedTuple):
     metric: Metric
     level: float
     shift: float  # the error of that level
-    shorter: "tuple[Family, Any] | None" = None  # on a half-line, that on the cut before
+    longer: Sequence[tuple[Family, Any]] = ()  # on a half-line, itself on the two longest cuts
 
 
 def confirmed_at(
@@ -104,6 +104,11 @@ def fold_on(family: Family, arc: Arc) -> Fold:
 
 def measured_at(family: Family, fold: Fold, text: str) -> Measured:
     """At a fixed parameter a fold is singular, so the level is held, and moved by its own error."""
+    if fold.longer:
+        before, last = (measured_at(*cut, text) for cut in fold.longer)
+        if not (change := abs(last.value - before.value)) <= _STRAYED * max(abs(last.value), 1):
+            return Measured(math.nan, math.inf)  # it moves with the cut, and may be infinite
+        return Measured(last.value, last.error + change)
     posed, index, metric = lowered(family.system, [family.name], [text]), family.index, fold.metric
     curve, constants = fold.point.place.curve, np.array(posed.constants)
     normal, known = np.zeros(1 + len(constants)), [*range(index), index + 1]
@@ -117,13 +122,7 @@ def measured_at(family: Family, fold: Fold, text: str) -> Measured:
                 found.append(read_off(posed, [text], result.curve.constants, result.errors)[text])
     if len(found) < 2:
         return Measured(math.nan, math.inf)
-    if fold.shorter:
-        found.append(measured_at(*fold.shorter, text))
-        if not abs(found[-1].value - found[0].value) <= _STRAYED * max(abs(found[0].value), 1):
-            return Measured(math.nan, math.inf)  # it moves with the cut, and may be infinite
-    return Measured(
-        found[0].value, found[0].error + sum(abs(x.value - found[0].value) for x in found)
-    )
+    return Measured(found[0].value, found[0].error + abs(found[1].value - found[0].value))
 
 
 def _difference_step(family: Family, arc: Arc) -> float:

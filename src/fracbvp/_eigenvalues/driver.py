@@ -24,6 +24,7 @@ from .._errors import InputError, shortened
 from .._formula.algebra import build, substituted
 from .._formula.program import Program
 from .._formula.tree import IMAGINARY, literal, symbol
+from .._model.interval import Cut
 from .._model.linearity import check_eigenproblem
 from .._model.lowering import lowered
 from .._model.posed import Posed
@@ -193,7 +194,8 @@ def _as_modes(system: System, base: Posed, outcome: Outcome, space: Space) -> Mo
     functions = {}
     for members in groups(values, np.zeros(len(values))):
         value, vectors = values[members[0]].item(), np.array([modes[k].x for k in members])
-        basis = standard_basis(space, vectors, real=not (value.imag or base.is_complex))
+        is_real = not (value.imag or base.is_complex)
+        basis = standard_basis(space, vectors, is_real, isinstance(system.interval, Cut))
         estimate = max(modes[k].function_error(np.array([x.value for x in modes])) for k in members)
         for k, x in zip(members, basis, strict=True):
             functions[k] = as_solution(system, Frozen(base), space.unpack(x), [], estimate)

@@ -13,11 +13,12 @@ _PARALLEL = 1e-4
 _MINOR = 1e-3
 
 
-def standard_basis(space: Space, vectors: Array, real: bool) -> list[Array]:
+def standard_basis(space: Space, vectors: Array, real: bool, is_cut: bool) -> list[Array]:
     """As many functions for one eigenvalue as there are vectors, orthonormal.
 
     Each is real and positive where it first reaches half its root mean square, and those after it
-    vanish there. A defective value has too few, so its last is repeated.
+    vanish there. A defective value has too few, so its last is repeated. On a half-line that mean
+    would vanish as the cut moves out, so it is weighted by the square itself.
     """
     count = len(vectors)
     vectors = vectors / np.linalg.norm(_weighted(space, vectors), axis=(1, 2))[:, None]
@@ -29,7 +30,7 @@ def standard_basis(space: Space, vectors: Array, real: bool) -> list[Array]:
     rest = (mixtures[:, :rank] / sizes[:rank]).conj().T @ vectors
     basis = []
     while len(rest):
-        first = _at_first_rise(space, rest)
+        first = _at_first_rise(space, rest, is_cut)
         turn = np.linalg.qr(first[:, None], mode="complete")[0].conj().T
         rest = turn @ rest
         basis.append(rest[0] / np.sign(turn[0] @ first) / np.sqrt(space.mesh.unit))
@@ -42,16 +43,15 @@ def _weighted(space: Space, vectors: Array) -> Array:
     return at_nodes(space.terms(vectors, space.layout.functions)) * np.sqrt(space.mesh.weights_in_t)
 
 
-def _at_first_rise(space: Space, vectors: Array) -> Array:
+def _at_first_rise(space: Space, vectors: Array, is_cut: bool) -> Array:
     """Their values where, taken together, they first reach half their root mean square."""
     squares = (abs(_weighted(space, vectors)) ** 2).sum(axis=0)
     means = squares.sum(axis=1)
     field = int((means >= _MINOR**2 * means.max()).argmax())
-    level, curves = (
-        means[field] / 4 / space.mesh.weights_in_t.sum(),
-        [space.unpack(x) for x in vectors],
-    )
     mesh, way = space.mesh, -1 if space.mesh.backward else 1
+    weights = squares[field] if is_cut else mesh.weights_in_t
+    level = np.average(squares[field] / mesh.weights_in_t, weights=weights) / 4
+    curves = [space.unpack(x) for x in vectors]
     node = int((squares[field] >= level * mesh.weights_in_t)[::way].argmax())
 
     def values(x: float) -> Array:

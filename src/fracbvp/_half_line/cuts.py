@@ -86,9 +86,12 @@ def last_point(system: System, measures: Sequence[str]) -> float:
 def last_feature(system: System) -> float:
     """A pulse or a jump beyond all the cuts would not show in them."""
     a, first = understood(system).statement.interval
+    span = _SCANNED * (first - a)
     with suppress(InputError):  # they may never end
-        posed = lowered(cut_at(system, a + _SCANNED * (first - a)))
-        return max(posed.breakpoints(np.array(posed.constants)), default=a)
+        # The scan takes a growing exponential for a layer at its own end, so it goes twice as far.
+        posed = lowered(cut_at(system, a + 2 * span))
+        found = posed.breakpoints(np.array(posed.constants))
+        return max((t for t in found if t <= a + span), default=a)
     return a
 
 

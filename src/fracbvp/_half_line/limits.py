@@ -3,9 +3,11 @@
 Where the half-line is cut off, any condition can be met in a layer, and the solution may settle
 all the same. So two more things must hold.
 
-It must select. Change its value by 1, and look at the response near the left end. If the condition
-removes a solution, that response stays bounded as the cut moves out. If every solution meets it,
-the response grows without bound.
+It must select. Change its value by 1, and look at the response near the left end. If a solution of
+the linearised equations meets every limit, that response grows without bound as the cut moves out,
+and takes that solution's shape. It also grows if one limit drives another, as a temperature far
+from a wall drives a flow, but then it misses the other limit by as much. So the response is taken
+relative to its largest miss of any limit, over the outer half of the interval.
 
 It must be attained. Read at points t well short of the cut, its residual must tend to 0. That limit
 is extrapolated from a geometric sequence of t, by Wynn's epsilon algorithm.
@@ -15,7 +17,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._collocation import Assessment, at_nodes
+from .._collocation import Assessment, Piecewise, at_nodes
 from .._model.system import System, understood
 from .._types import Array
 
@@ -58,8 +60,19 @@ class Limits:
 
     def response(self, row: int, until: float) -> float:
         """Its largest size up to this t."""
-        t = self._assessment.equations.times.t
-        return float(self._responses[self.rows.index(row)][t <= until].max(initial=0))
+        t, x = self._assessment.equations.times.t, self._responses[[self.rows.index(row)]]
+        sizes = abs(at_nodes(self._space.terms(x, self._space.layout.functions)))[0].max(axis=0)
+        return float(sizes[t <= until].max(initial=0))
+
+    def miss(self, row: int) -> float:
+        """The response's largest residual in a limit, over the outer half. It is at least 1."""
+        a, b = self._posed.interval
+        curve = self._space.unpack(self._responses[self.rows.index(row)])
+        values = self._far(curve, np.linspace((a + b) / 2, b, _SAMPLES))
+        limits = [x for x in self.rows if self.text(x) and not self.is_bounded(x)]
+        slopes = self._assessment.linearisation.jacobian.conditions[np.ix_(limits, self._at_end)]
+        residuals = (values - values[-1]) @ slopes.T + np.equal(limits, row)
+        return float(abs(residuals).max(initial=1))
 
     def shortfall(self, row: int, reach: float, tol: float) -> float:
         """What the residual tends to: 0 if it may be 0, and NaN if that cannot be told.
@@ -93,8 +106,7 @@ class Limits:
         sides = np.eye(
             space.conditions, space.size, space.leading_size, self._assessment.state.x.dtype
         )
-        found = self._assessment.linearisation.solve(sides[self.rows])
-        return np.asarray(abs(at_nodes(space.terms(found, space.layout.functions))).max(axis=1))
+        return self._assessment.linearisation.solve(sides[self.rows])
 
     @cached_property
     def _samples(self) -> Array:
@@ -104,23 +116,26 @@ class Limits:
 
     def _residuals(self, t: Array) -> Array:
         """Of each condition, with each t in the place of the end."""
-        state, mesh = self._assessment.state, self._space.mesh
-        samples = self._samples[None].repeat(len(t), axis=0)
-        for index in self._at_end:
-            field, operator, _ = self._space.layout.samples[index]
-            samples[:, index] = (
-                state.curve.apply(field, operator, mesh.points(t)) / mesh.unit**operator.net_order
-            )
+        state = self._assessment.state
+        samples = state.samples[None].repeat(len(t), axis=0)
+        samples[:, self._at_end] = self._far(state.curve, t)
+        samples *= self._assessment.equations.factors(self._space)[1]
         return np.transpose([self._posed.conditions(own, state.constants) for own in samples])
+
+    def _far(self, curve: Piecewise, t: Array) -> Array:
+        """The samples at the end, read at each t in its place."""
+        points, samples = self._space.mesh.points(t), self._space.layout.samples
+        return np.transpose([curve.apply(*samples[k][:2], points) for k in self._at_end])
 
 
 def selects(cuts: list[Limits], first: Limits, row: int, until: float) -> bool:
     """From the last three cuts, and the first, whose own middle is ``until``."""
-    oldest, before, last = (x.response(row, until) if row in x.rows else 0.0 for x in cuts)
-    if row in first.rows and last <= _TELLING * first.response(row, np.inf):
+    sizes = [x.response(row, until) if row in x.rows else 0.0 for x in cuts]
+    if row in first.rows and sizes[-1] <= _TELLING * first.response(row, np.inf):
         return True
-    # A bounded solution that the cut pins down would be one too many.
-    return last <= CONVERGENT * before if first.is_bounded(row) else not grows(oldest, before, last)
+    if first.is_bounded(row):  # a bounded solution that the cut pins down would be one too many
+        return sizes[-1] <= CONVERGENT * sizes[-2]
+    return not grows(*(size and size / x.miss(row) for size, x in zip(sizes, cuts, strict=True)))
 
 
 def grows(oldest: float, before: float, last: float) -> bool:
