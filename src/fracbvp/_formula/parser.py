@@ -156,9 +156,9 @@ class _Parser:
             self.expect(")", "an operator or ')'")
             inner = self._primed(inner, start)
             # (k*u')(0) is a value at a point, but (1 + u)(2) may be a product.
-            if self._next.kind == "(" and any(
-                node.op in _CALCULUS for node in walk([inner], lambda node: node.op == "at")
-            ):
+            is_limit = [x.text for x in self._tokens[self._at : self._at + 3]] == ["(", "inf", ")"]
+            nodes = walk([inner], lambda node: node.op == "at")
+            if is_limit or (self._next.kind == "(" and any(x.op in _CALCULUS for x in nodes)):
                 return self._sampled(inner, start)
             return inner
         self.expect("name", "a number, a name or '('")

@@ -73,6 +73,10 @@ class Node:
         return self.op == "number" and self.value == value
 
 
+# The variable's name in a limit at infinity, as in (t*u)(inf).
+FAR = "t!"
+
+
 class Far(float):
     """The number that stands for ``inf``: where a half-line is cut off."""
 

@@ -46,6 +46,8 @@ class Limits:
     def __init__(self, system: System, assessment: Assessment) -> None:
         self._assessment, self._structure = assessment, understood(system).structure
         self._posed, self._space = assessment.equations.posed, assessment.state.space
+        self._factors = assessment.equations.factors(self._space)[1]
+        self._samples = assessment.state.samples * self._factors
         samples = self._space.layout.samples
         self._at_end = [k for k, x in enumerate(samples) if x.point == self._posed.interval[1]]
         slopes = assessment.linearisation.jacobian.conditions
@@ -68,11 +70,17 @@ class Limits:
         """The response's largest residual in a limit, over the outer half. It is at least 1."""
         a, b = self._posed.interval
         curve = self._space.unpack(self._responses[self.rows.index(row)])
-        values = self._far(curve, np.linspace((a + b) / 2, b, _SAMPLES))
+        t, state = np.linspace((a + b) / 2, b, _SAMPLES), self._assessment.state
+        values = self._far(curve, t) * self._factors[self._at_end]
         limits = [x for x in self.rows if self.text(x) and not self.is_bounded(x)]
-        slopes = self._assessment.linearisation.jacobian.conditions[np.ix_(limits, self._at_end)]
-        residuals = (values - values[-1]) @ slopes.T + np.equal(limits, row)
-        return float(abs(residuals).max(initial=1))
+        slopes = np.array(
+            [
+                self._posed.with_limits_at(x).condition_partials(self._samples, state.constants)
+                for x in t.tolist()
+            ]
+        )
+        own = (slopes[:, limits][..., self._at_end] * values[:, None]).sum(axis=2)
+        return float(abs(own - own[-1] + np.equal(limits, row)).max(initial=1))
 
     def shortfall(self, row: int, reach: float, tol: float) -> float:
         """What the residual tends to: 0 if it may be 0, and NaN if that cannot be told.
@@ -108,19 +116,17 @@ class Limits:
         )
         return self._assessment.linearisation.solve(sides[self.rows])
 
-    @cached_property
-    def _samples(self) -> Array:
-        return np.asarray(
-            self._assessment.state.samples * self._assessment.equations.factors(self._space)[1]
-        )
-
     def _residuals(self, t: Array) -> Array:
         """Of each condition, with each t in the place of the end."""
         state = self._assessment.state
-        samples = state.samples[None].repeat(len(t), axis=0)
-        samples[:, self._at_end] = self._far(state.curve, t)
-        samples *= self._assessment.equations.factors(self._space)[1]
-        return np.transpose([self._posed.conditions(own, state.constants) for own in samples])
+        samples = self._samples[None].repeat(len(t), axis=0)
+        samples[:, self._at_end] = self._far(state.curve, t) * self._factors[self._at_end]
+        return np.transpose(
+            [
+                self._posed.with_limits_at(x).conditions(own, state.constants)
+                for x, own in zip(t.tolist(), samples, strict=True)
+            ]
+        )
 
     def _far(self, curve: Piecewise, t: Array) -> Array:
         """The samples at the end, read at each t in its place."""

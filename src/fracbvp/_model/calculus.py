@@ -189,8 +189,8 @@ class Calculus:
             t, end = self.clock.tree, self.at(self.clock.tree, end)
         return build("-", end, t) if right else build("-", t, end)
 
-    def at(self, tree: Node, point: Node) -> Node:
-        """Each function gets the point."""
+    def at(self, tree: Node, point: Node, variable: Node | None = None) -> Node:
+        """Each function gets the point. So does the variable, unless this takes its place."""
 
         def there(node: Node) -> Node | None:
             if node.op in ACTING:
@@ -208,8 +208,10 @@ class Calculus:
                 node.op == "where"
                 and (test := self.fixed(self.at(node.args[0], point))) is not None
             ):
-                return self.at(node.args[1 if test else 2], point)
-            return point if node.op == "name" and node.value == self.variable else None
+                return self.at(node.args[1 if test else 2], point, variable)
+            return (
+                (variable or point) if node.op == "name" and node.value == self.variable else None
+            )
 
         return rewritten([tree], there)[0]
 

@@ -12,7 +12,7 @@ from .._formula.derivative import derivative
 from .._formula.formula import is_function
 from .._formula.functions import NONLOCAL
 from .._formula.printing import printed
-from .._formula.tree import IMAGINARY, Node, is_dummy, literal, symbol
+from .._formula.tree import FAR, IMAGINARY, Node, is_dummy, literal, symbol
 from .._operators import LaplacianFactor
 from .calculus import Acted, spelling, total
 from .coupling import DUMMIES, READ, TIME, Formulas
@@ -72,6 +72,7 @@ class Flattened:
         self._names = statement.parameters.in_terms_of(free) | {
             system.variable: symbol(TIME),
             IMAGINARY: symbol(IMAGINARY),
+            FAR: symbol(FAR),
         }
         self.terms: list[Reading] = []
         self.samples: list[Reading] = []

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -15,7 +16,7 @@ from .._formula.functions import HILFER
 from .._formula.landmarks import landmarks, may_have_landmarks
 from .._formula.program import Program
 from .._formula.rounding import exact_near_zeros, rounding_errors
-from .._formula.tree import IMAGINARY, Node, literal, names_in, shared, walk
+from .._formula.tree import FAR, IMAGINARY, Node, literal, names_in, shared, walk
 from .._operators import IDENTITY, SAME_ORDER, Operator, RiemannLiouville, operator_named
 from .._types import EPS, Array
 from .coupling import TIME, Coupling, propagated
@@ -137,7 +138,8 @@ class _Lowered(Posed):
         self._inputs = [*_TIMES, *self._in_equations]
         self._trees = exact_near_zeros(flat.equations, _TIMES, self.interval)
         self._equations = Program(self._trees, self._inputs)
-        self._conditions = Program(flat.conditions, self._in_conditions)
+        self._conditions = Program(flat.conditions, [*self._in_conditions, FAR])
+        self._far = self.interval[1]
 
         # A structural constant moves the terms themselves, so every equation may feel it.
         fields = range(len(self._trees))
@@ -158,7 +160,12 @@ class _Lowered(Posed):
 
     def is_linear_without(self, constant: int | None) -> bool:
         def is_unknown(node: Node) -> bool:
-            return node.op == "name" and node.value not in (TIME, IMAGINARY, (CONSTANT, constant))
+            return node.op == "name" and node.value not in (
+                TIME,
+                FAR,
+                IMAGINARY,
+                (CONSTANT, constant),
+            )
 
         trees = self._flat.equations + self._flat.conditions
         plain = not self.structural and all(x.linear for x, _ in self._flat.couplings)
@@ -174,20 +181,32 @@ class _Lowered(Posed):
         return self._partials.program.rows([*times, *terms, *_floats(constants)], terms.shape[1:])
 
     def conditions(self, samples: Array, constants: Array) -> Array:
-        return self._conditions.rows([*_floats(samples), *_floats(constants)])
+        return self._conditions.rows(self._for_conditions(samples, constants))
 
     def condition_partials(self, samples: Array, constants: Array) -> Array:
-        inputs, found = [*_floats(samples), *_floats(constants)], self._condition_partials
-        partials = np.zeros((len(self._flat.conditions), len(inputs)), dtype=found.program.dtype)
-        partials[*found.places] = found.program.rows(inputs)
+        found, shape = (
+            self._condition_partials,
+            (len(self._flat.conditions), len(self._in_conditions)),
+        )
+        partials = np.zeros(shape, dtype=found.program.dtype)
+        partials[*found.places] = found.program.rows(self._for_conditions(samples, constants))
         return partials
+
+    def with_limits_at(self, t: float) -> Posed:
+        _ = self._condition_partials  # so that the copies share them
+        moved = copy(self)
+        moved._far = t
+        return moved
+
+    def _for_conditions(self, samples: Array, constants: Array) -> list[Any]:
+        return [*_floats(samples), *_floats(constants), self._far]
 
     def equation_rounding(self, times: Times, terms: Array, constants: Array) -> Array:
         inputs = [*times, *terms, *_floats(constants)]
         return EPS / 2 * abs(self._rounding[0].rows(inputs, terms.shape[1:]))
 
     def condition_rounding(self, samples: Array, constants: Array) -> Array:
-        return EPS / 2 * abs(self._rounding[1].rows([*_floats(samples), *_floats(constants)]))
+        return EPS / 2 * abs(self._rounding[1].rows(self._for_conditions(samples, constants)))
 
     def denominators(self, times: Times, terms: Array, constants: Array) -> Array:
         return self._denominators.rows([*times, *terms, *_floats(constants)], terms.shape[1:])
@@ -253,12 +272,14 @@ class _Lowered(Posed):
     def _rounding(self) -> tuple[Program, Program]:
         return (
             Program(rounding_errors(self._trees, {TIME}), self._inputs, slopes=True),
-            Program(rounding_errors(self._flat.conditions), self._in_conditions, slopes=True),
+            Program(
+                rounding_errors(self._flat.conditions), [*self._in_conditions, FAR], slopes=True
+            ),
         )
 
     @cached_property
     def _condition_partials(self) -> _Partials:
-        return _Partials(self._flat.conditions, self._in_conditions, self._in_conditions)
+        return _Partials(self._flat.conditions, [*self._in_conditions, FAR], self._in_conditions)
 
     @cached_property
     def _denominators(self) -> Program:

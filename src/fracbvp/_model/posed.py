@@ -188,6 +188,10 @@ class Posed(ABC):
     def condition_partials(self, samples: Array, constants: Array) -> Array:
         """Of shape (conditions, samples + constants), with the layout held fixed."""
 
+    def with_limits_at(self, t: float) -> "Posed":
+        """Only its conditions may be read. In a limit such as (t*u)(inf), t has this value."""
+        return self
+
     def near_end(self, right: bool, shares: Array) -> tuple[Array, Times]:
         """At these shares of the interval from an end: the distances in x, and the times."""
         (a, b), anchor = self.interval, np.full(len(shares), self.interval[right])

@@ -18,7 +18,7 @@ from .._errors import InputError
 from .._formula.algebra import ZERO
 from .._formula.formula import is_function
 from .._formula.functions import LAPLACIAN
-from .._formula.tree import Node, walk
+from .._formula.tree import FAR, Far, Node, symbol, walk
 from .calculus import Acted, Calculus, function, mapped, spelling
 from .first_kind import FirstKind
 from .flux_form import in_flux_form
@@ -247,7 +247,9 @@ class Reduction:
         if node.op == "at":
             if found := self._auxiliary(node.args[0]):
                 return Node("at", (found, node.args[1]), None, node.place)
-            return None if node.args[0].op in ACTING else calculus.at(*node.args)
+            tree, point = node.args
+            variable = symbol(FAR) if isinstance(point.value, Far) else None
+            return None if tree.op in ACTING else calculus.at(tree, point, variable)
         acted = Acted.of(node)
         if node.op != "D" and (found := self._auxiliary(acted.operand)):
             node = calculus.acted(*acted._replace(operand=found))

@@ -1,5 +1,6 @@
 """Posed problems made from another one."""
 
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -55,6 +56,11 @@ class Variant(Posed):
 
     def levels(self, term: int, span: tuple[float, float], constants: Array) -> list[float]:
         return self.base.levels(term, span, self.for_base(constants))
+
+    def with_limits_at(self, t: float) -> Posed:
+        moved = copy(self)
+        moved.base = self.base.with_limits_at(t)
+        return moved
 
     def undefined_note(self) -> str:
         return self.base.undefined_note()
