@@ -36,6 +36,7 @@ ZERO, ABEL = "u(0) = u(1) = 0", math.e * math.erfc(1)
         # Volterra's equations of the first kind.
         ("integral(sin(t - s)*u(s), s, 0, t) = t^2", [], {1: 3}),
         ("integral(u(s), s, 0, t) = t^2", [], {1: 2}),
+        ("u = RL^0.5 (t)", [], {1: 2 / math.sqrt(math.pi)}),
         ("integral((t^2 - s^2)*u(s), s, 0, t) = 2*t^3/3", [], {0: 1, 1: 1}),
         ("integral(exp(t - s)*u(s)^3, s, 0, t) = exp(t) - 1", [], {1: 1}),
         ("integral(exp(s - t)*u'(s), s, 0, t) = 1 - exp(-t) + t - u", [], {0.5: 0.5}),

@@ -179,7 +179,10 @@ class Scope:
         if name.lower() in ("ii", "iii", "iv", "vi"):
             return " A derivative of higher order is written as in D^4 u."
         if name.lower() in ("inf", "infty", "infinity"):
-            return " Infinity is written inf, and needs an interval such as (0, inf)."
+            return (
+                " Infinity is written inf, and needs an interval such as (0, inf). An integral "
+                "over an infinite past is not supported: give that part of it as a formula."
+            )
         if name == "j":
             return " Give a number's value in parameters. The imaginary unit is i."
         if name in ("s", "tau", "τ"):

@@ -137,5 +137,5 @@ class Clock:
             where = t[falls][np.argmin(slopes[falls])] if falls.any() else a
             raise InputError(
                 f"it must increase, with a positive slope inside the interval, but does not at "
-                f"{name} = {where:.6g}"
+                f"{name} = {where if abs(where) > EPS * (b - a) else 0:.6g}"
             )

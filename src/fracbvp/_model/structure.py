@@ -154,7 +154,8 @@ def _matched(
             message = f"the system has {sizes}: expected one for each. Is this a condition?"
             raise given.error(given.tree, message if len(typed) > len(names) else _AT_T)
     has_calculus = any(orders.values()) or any(
-        x.op in ("J", "integral", "kernel", "deviated") for x in walk([*trees, *statement.trees])
+        x.op in ("derivative", "J", "integral", "kernel", "deviated")
+        for x in walk([*trees, *statement.trees])
     )
     for name in (name for name in orders if name not in owners or not has_calculus):
         places = [
@@ -178,9 +179,10 @@ def _matched(
             cause = f"{highest} is multiplied by 0. Leave the term out"
         else:
             cause = f"{highest} stands only inside an integral or at another point"
-            cause += ". That is an equation of the first kind, or of higher index" * (
-                not orders[name]
-            )
+            cause += (
+                ". That is an equation of the first kind, or of higher index. Abel's equation "
+                f"J^a {name} = f is typed as {name} = RL^a (f)"
+            ) * (not orders[name])
         if not orders[name]:
             cause += f". If {name} is a number, give its value in parameters"
         raise relation.error(node, f"no equation determines {name}: {cause}")
