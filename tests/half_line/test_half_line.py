@@ -108,6 +108,21 @@ def test_an_infinite_measure_is_refused(measure, cause):
         solve(system("f''' + f*f''/2 = 0", BLASIUS), measures=[measure])
 
 
+@pytest.mark.parametrize(
+    "posed",
+    [
+        system("u'' = u - 1/(1 + t)", "u(0) = 1; (t*u)(inf) = 0"),
+        system("u'' = u - exp(-t/4)", "u(0) = 1; (exp(t/2)*u)(inf) = 0"),
+        system("u'' = u - t", "u(0) = 1; (u - t)(inf) = 0.02"),
+        system(["u'' = u - t", "v' = 1"], "u(0) = 1; v(0) = 0; u(inf) = v(inf) + 0.1"),
+    ],
+    ids=lambda posed: posed.conditions[0],
+)
+def test_terms_that_grow_do_not_excuse_a_missed_limit(posed):
+    with pytest.raises(ConvergenceError, match="only in a layer"):
+        solve(posed, tol=1e-3)
+
+
 def test_a_slow_divergence_does_not_hide_under_a_fast_decay():
     posed = System(
         "u'' = u",

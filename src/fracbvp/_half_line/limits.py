@@ -18,6 +18,7 @@ from functools import cached_property
 import numpy as np
 
 from .._collocation import Assessment, Piecewise, at_nodes
+from .._formula.tree import FAR, names_in
 from .._model.system import System, understood
 from .._types import Array
 
@@ -82,17 +83,15 @@ class Limits:
         own = (slopes[:, limits][..., self._at_end] * values[:, None]).sum(axis=2)
         return float(abs(own - own[-1] + np.equal(limits, row)).max(initial=1))
 
-    def shortfall(self, row: int, reach: float, tol: float) -> float:
+    def shortfall(self, row: int, reach: float, allowed: float) -> float:
         """What the residual tends to: 0 if it may be 0, and NaN if that cannot be told.
 
         For ``bounded``, it is the last size of a residual that grows.
         """
-        a, state = self._posed.interval[0], self._assessment.state
+        a = self._posed.interval[0]
         shares = np.geomspace(1 / 2, 1, _SAMPLES) / 2 ** np.arange(_OCTAVES)[::-1, None]
         sizes = abs(self._residuals(a + (reach - a) * shares.ravel())[row]).reshape(shares.shape)
         envelope = sizes.max(axis=1)
-        slopes = self._posed.condition_partials(self._samples, state.constants)[row]
-        allowed = tol * abs(slopes) @ np.maximum(abs(np.append(self._samples, state.constants)), 1)
         if envelope[-1] <= allowed:
             return 0.0
         if self.is_bounded(row):
@@ -107,6 +106,13 @@ class Limits:
         # Of steps that still grow, Wynn's algorithm gives the value that they lead away from.
         is_behind = envelope[-1] + uncertainty < limit and envelope[-1] < envelope[-2]
         return abs(limit) if uncertainty <= _CERTAIN * abs(limit) and not is_behind else np.nan
+
+    def scale(self, row: int) -> float:
+        """The size of a condition's terms. Those in t may grow without bound, and count as 1."""
+        constants, trees = self._assessment.state.constants, self._structure.conditions
+        slopes = self._posed.condition_partials(self._samples, constants)[row]
+        size = float(abs(slopes) @ np.maximum(abs(np.append(self._samples, constants)), 1))
+        return min(size, 1) if FAR in names_in(*trees[row : row + 1]) else size
 
     @cached_property
     def _responses(self) -> Array:

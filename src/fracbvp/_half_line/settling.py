@@ -116,7 +116,9 @@ def settled(
     reach = max(_rounded(a, float(t[errors <= tol][-1]), down=True), needed)
     for row in last.limits.rows if last.limits and not scales else ():
         assert last.limits
-        if shortfall := last.limits.shortfall(row, reach, tol):
+        # Terms that grow count with their size on the first cut.
+        allowed = tol * min(x.limits.scale(row) for x in (first, last) if x.limits)
+        if shortfall := last.limits.shortfall(row, reach, allowed):
             raise _not_attained(system, last.limits, row, reach, shortfall)
     estimate = max(errors[: int(np.searchsorted(t, reach)) + 1].max(), worst)
     shown = min(_rounded(a, _visible(last.solution, t[t <= reach])), reach)
