@@ -25,6 +25,7 @@ def system(equation, conditions=DECAYS, a=0, **parameters):
         (system("f''' + f*f''/2 = 0", BLASIUS), {}, {"f''(0)": 0.332057336215196}),
         (system("D^1.5 u = u"), {1: 0.593238799137824, 1000: 0.0178501617485391}, {"u'(0)": -1}),
         (system("u'' = u"), {1: 1 / e}, {"integral(u^2)": 0.5, "u(100)": 0, "max|u|": 1}),
+        (system("u'' = u"), {}, {"integral(u + (5000 < t < 5001))": 2}),
         (system("u'' = t*u"), {1: airy(1)[0] / airy(0)[0]}, {}),
         (system("u'' + 2*u'/t = 0", "u(1) = 1; u(inf) = 0", 1), {2: 0.5, 1000: 1e-3}, {}),
         (system("u''' + u'' = 0", f"{DECAYS}; u'(inf) = 0"), {1: 1 / e}, {}),
@@ -84,7 +85,8 @@ def test_a_blow_up_beyond_what_can_be_read_is_noted():
         (system("u'' = u - t", "u(0) = 1; (u - t)(inf) = 1"), "seems to miss it by 1"),
         (system("u'' + u' = 0", "u(0) = 1; u'(inf) = 0"), "selects nothing"),
         (system("u'' + u' = 0", "u(0) = 1; bounded(u(inf))"), "selects nothing"),
-        (system("u'' = 0"), "cannot be shown to meet"),
+        (system("u'' = 0"), "seems to miss it by 1"),
+        (system("u'' = u - t"), "cannot be shown to meet"),
         (system("u'' = u - sin(t)"), "seems to miss it by 0.5"),
         (system("u'' = u - 1"), "seems to miss it by 1"),
         (system("D^1.5 u = u - 1e-6"), "seems to miss it by 1e-06"),
@@ -114,6 +116,10 @@ def test_an_infinite_measure_is_refused(measure, cause):
         system("u'' = u - 1/(1 + t)", "u(0) = 1; (t*u)(inf) = 0"),
         system("u'' = u - exp(-t/4)", "u(0) = 1; (exp(t/2)*u)(inf) = 0"),
         system("u'' = u - t", "u(0) = 1; (u - t)(inf) = 0.02"),
+        system("u'' = u - 1e-9*t"),
+        system("u'' = u - 1e-6*t"),
+        system("u'' = u - 1e-7*log(1 + t)"),
+        system("u'' = u - 1e-9*t", "u(0) = 1; bounded(u(inf))"),
         system(["u'' = u - t", "v' = 1"], "u(0) = 1; v(0) = 0; u(inf) = v(inf) + 0.1"),
     ],
     ids=lambda posed: posed.conditions[0],
@@ -121,6 +127,11 @@ def test_an_infinite_measure_is_refused(measure, cause):
 def test_terms_that_grow_do_not_excuse_a_missed_limit(posed):
     with pytest.raises(ConvergenceError, match="only in a layer"):
         solve(posed, tol=1e-3)
+
+
+def test_a_maximum_that_is_still_tiny_is_not_taken_for_reached():
+    with pytest.raises(ConvergenceError, match="still growing"):
+        solve(system("u' = u*(1 - u)/100", "u(0) = 1e-30"), measures=["max|u|"])
 
 
 def test_a_slow_divergence_does_not_hide_under_a_fast_decay():

@@ -65,7 +65,9 @@ def measured_on_half_line(
 ) -> dict[str, Measured]:
     """Raises Refusal."""
     last = last_point(solution.problem, texts)
-    cuts = _Cuts(solution.problem, tol, breakpoints, last)
+    cuts = _Cuts(
+        solution.problem, tol, breakpoints, max(last, last_feature(solution.problem, texts))
+    )
 
     def measured(found: Solution, result: Result) -> Result | None:
         if found.interval[1] <= last:
@@ -83,13 +85,13 @@ def last_point(system: System, measures: Sequence[str]) -> float:
     return farthest_point(statement, *(statement.number_from("measure", x) for x in measures))
 
 
-def last_feature(system: System) -> float:
+def last_feature(system: System, measures: Sequence[str] = ()) -> float:
     """A pulse or a jump beyond all the cuts would not show in them."""
     a, first = understood(system).statement.interval
     span = _SCANNED * (first - a)
     with suppress(InputError):  # they may never end
         # The scan takes a growing exponential for a layer at its own end, so it goes twice as far.
-        posed = lowered(cut_at(system, a + 2 * span))
+        posed = lowered(cut_at(system, a + 2 * span), measures=measures)
         found = posed.breakpoints(np.array(posed.constants))
         return max((t for t in found if t <= a + span), default=a)
     return a

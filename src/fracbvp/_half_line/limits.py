@@ -83,8 +83,8 @@ class Limits:
         own = (slopes[:, limits][..., self._at_end] * values[:, None]).sum(axis=2)
         return float(abs(own - own[-1] + np.equal(limits, row)).max(initial=1))
 
-    def shortfall(self, row: int, reach: float, allowed: float) -> float:
-        """What the residual tends to: 0 if it may be 0, and NaN if that cannot be told.
+    def shortfall(self, row: int, reach: float, allowed: float, noise: float) -> float | None:
+        """What the residual tends to: None if that is 0, and NaN if that cannot be told.
 
         For ``bounded``, it is the last size of a residual that grows.
         """
@@ -92,19 +92,22 @@ class Limits:
         shares = np.geomspace(1 / 2, 1, _SAMPLES) / 2 ** np.arange(_OCTAVES)[::-1, None]
         sizes = abs(self._residuals(a + (reach - a) * shares.ravel())[row]).reshape(shares.shape)
         envelope = sizes.max(axis=1)
-        if envelope[-1] <= allowed:
-            return 0.0
+        # However small it still is, one that keeps growing tends to no 0.
+        rises = envelope[-1] > noise and grows(*envelope[-3:]) and grows(*envelope[-4:-1])
+        if envelope[-1] <= allowed and not rises:
+            return None
         if self.is_bounded(row):
-            return float(envelope[-1]) * grows(*envelope[-3:])
+            return float(envelope[-1]) if grows(*envelope[-3:]) else None
         sequences = [envelope]
         if (np.diff(sizes[-2:]) <= 0).all():  # it does not swing, so each value counts
             sequences += [sizes[:, :: _SAMPLES // n][:, 1:].ravel() for n in (2, 4)]
         uncertainty, limit = min(map(_extrapolated, sequences))
         falls = (np.diff(envelope[-3:]) < 0).all() and uncertainty <= _CERTAIN * envelope[-1]
         if falls and abs(limit) <= _MARGIN * uncertainty + allowed:
-            return 0.0
+            return None
         # Of steps that still grow, Wynn's algorithm gives the value that they lead away from.
-        is_behind = envelope[-1] + uncertainty < limit and envelope[-1] < envelope[-2]
+        way = np.sign(envelope[-1] - envelope[-2])
+        is_behind = way * (envelope[-1] - limit) > uncertainty + _CERTAIN * envelope[-1]
         return abs(limit) if uncertainty <= _CERTAIN * abs(limit) and not is_behind else np.nan
 
     def scale(self, row: int) -> float:

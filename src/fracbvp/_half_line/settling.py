@@ -118,7 +118,8 @@ def settled(
         assert last.limits
         # Terms that grow count with their size on the first cut.
         allowed = tol * min(x.limits.scale(row) for x in (first, last) if x.limits)
-        if shortfall := last.limits.shortfall(row, reach, allowed):
+        noise = last.solution.error_estimate * last.limits.scale(row)
+        if (shortfall := last.limits.shortfall(row, reach, allowed, noise)) is not None:
             raise _not_attained(system, last.limits, row, reach, shortfall)
     estimate = max(errors[: int(np.searchsorted(t, reach)) + 1].max(), worst)
     shown = min(_rounded(a, _visible(last.solution, t[t <= reach])), reach)

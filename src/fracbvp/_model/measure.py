@@ -66,7 +66,10 @@ def largest(function: Solution) -> Measured:
     t, sizes = function.t, abs(weighted(function, function.t)[1])
     unreached = 0.0
     if truncation_of(function):  # it may go on growing beyond what can be read
-        unreached = _UNREACHED * (sizes.max() - sizes[t <= (t[0] + t[-1]) / 2].max())
+        rise = sizes.max() - sizes[t <= (t[0] + t[-1]) / 2].max()
+        # However small it still is, a rise by such a share shows no sign of ending.
+        is_steep = _UNREACHED * rise > sizes.max() and rise > function.error_estimate
+        unreached = np.inf if is_steep else _UNREACHED * rise
     around = np.pad(sizes, 1)
     peaks = (
         (sizes >= around[:-2]) & (sizes >= around[2:]) & (sizes >= 0.9 * sizes.max())
