@@ -111,11 +111,13 @@ class Limits:
         return abs(limit) if uncertainty <= _CERTAIN * abs(limit) and not is_behind else np.nan
 
     def scale(self, row: int) -> float:
-        """The size of a condition's terms. Those in t may grow without bound, and count as 1."""
-        constants, trees = self._assessment.state.constants, self._structure.conditions
+        """The size of a condition's terms at the cut."""
+        constants = self._assessment.state.constants
         slopes = self._posed.condition_partials(self._samples, constants)[row]
-        size = float(abs(slopes) @ np.maximum(abs(np.append(self._samples, constants)), 1))
-        return min(size, 1) if FAR in names_in(*trees[row : row + 1]) else size
+        return float(abs(slopes) @ np.maximum(abs(np.append(self._samples, constants)), 1))
+
+    def holds_t(self, row: int) -> bool:
+        return FAR in names_in(*self._structure.conditions[row : row + 1])
 
     @cached_property
     def _responses(self) -> Array:

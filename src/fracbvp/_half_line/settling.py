@@ -114,13 +114,8 @@ def settled(
     if not (estimate := max(errors[t <= least].max(), worst)) <= tol or least < needed:
         raise _unsettled(system, three, tol, estimate if least >= needed else math.inf, moved)
     reach = max(_rounded(a, float(t[errors <= tol][-1]), down=True), needed)
-    for row in last.limits.rows if last.limits and not scales else ():
-        assert last.limits
-        # Terms that grow count with their size on the first cut.
-        allowed = tol * min(x.limits.scale(row) for x in (first, last) if x.limits)
-        noise = last.solution.error_estimate * last.limits.scale(row)
-        if (shortfall := last.limits.shortfall(row, reach, allowed, noise)) is not None:
-            raise _not_attained(system, last.limits, row, reach, shortfall)
+    if not scales:
+        _check_attainment(system, first, last, reach, tol)
     estimate = max(errors[: int(np.searchsorted(t, reach)) + 1].max(), worst)
     shown = min(_rounded(a, _visible(last.solution, t[t <= reach])), reach)
     truncation = Truncation(three[0].solution, three[1].solution, last.solution, shown)
@@ -164,6 +159,18 @@ def _check_selection(first: Cut, three: Sequence[Cut]) -> None:
                 "limit. A limit counts only if it removes a solution.",
                 advice="Give a condition at a finite point in its place.",
             )
+
+
+def _check_attainment(system: System, first: Cut, last: Cut, reach: float, tol: float) -> None:
+    if not (first.limits and (limits := last.limits)):
+        return
+    for row in limits.rows:
+        # Terms that grow count with their size on the first cut, and a formula in t counts as 1.
+        own = limits.scale(row)
+        scale = min(own, 1 if limits.holds_t(row) else first.limits.scale(row))
+        shortfall = limits.shortfall(row, reach, tol * scale, last.solution.error_estimate * own)
+        if shortfall is not None:
+            raise _not_attained(system, limits, row, reach, shortfall)
 
 
 def _unsettled(
