@@ -13,3 +13,7 @@ def test_none_is_wrong_and_nearly_all_are_solved():
     assert set(verdicts) <= {"solved", "refused"}
     assert verdicts["refused"] <= 1
     assert {reliability.outcome(case).verdict for case in cases if not case.solvable} == {"refused"}
+
+
+def test_a_kernel_whose_zero_lies_a_round_off_from_a_singular_end():
+    assert {reliability.outcome(random_problem(seed)).verdict for seed in (65, 713)} == {"solved"}

@@ -114,6 +114,9 @@ def first_cells(
     row, place = (distance(edges[:, :-1], edges[:, 1:]) > 0).nonzero()
     left, right = edges[row, place], edges[row, place + 1]
     own, other = origins[row, place], origins[row, place + 1]
+    # Seen from afar, two origins on one side may tie. The one nearer to the cell serves both ends.
+    own = np.where(distance(own, left) < 0, other, own)
+    other = np.where(distance(right, other) < 0, own, other)
     panel = np.searchsorted(mesh.edges, left, "right") - 1
     inside, panel = (panel >= 0) & (panel < mesh.panels), np.clip(panel, 0, mesh.panels - 1)
     whole = inside & (left == mesh.edges[panel]) & (right == mesh.edges[panel + 1])
