@@ -32,8 +32,9 @@ from .walk import Stop, Walk
 _MAX_RUNS, _ENOUGH_POINTS = 3, 30
 # The most cuts for a fold.
 _MAX_CUTS = 6
-# A solution that moves further than this as it settles was found on too short an interval.
-_STRAYED = 1e-2
+# A solution that moves further than this as it settles was found on too short an interval. It is
+# compared at so many points.
+_STRAYED, _COMPARED = 1e-2, 32
 
 # From a system on a finite interval and a guess, the walk on which the parameter grows at first.
 Started = Callable[[System, Any], Walk]
@@ -87,10 +88,10 @@ def _finished(
     except ConvergenceError as error:
         raise Unsettled(str(error).removeprefix("collocation failed: ")) from None
     a, b = shown_interval(whole)
-    t = np.linspace(a, min(b, (a + cut.interval[1]) / 2), 33)[1:]
+    t = np.linspace(a, min(b, (a + cut.interval[1]) / 2), _COMPARED + 1)[1:]
     for function in cut.names:
         before, after = (x[function](t) * weighted(cut[function], t)[0] for x in (cut, whole))
-        if abs(after - before).max() > _STRAYED * error_scale(after):
+        if abs(after - before).max() > max(_STRAYED, tol) * error_scale(after):
             raise Unsettled(
                 "the condition at infinity is the cause: the solutions spread out as far as the "
                 f"cut at {system.variable} = {cut.interval[1]:g}."

@@ -23,8 +23,9 @@ from .._types import Array
 from .limits import CONVERGENT, Limits, selects
 
 _CAUSE = "the condition at infinity is the cause"
-# Functions are compared at about so many points. Their differences are smooth.
-_COMPARED = 400
+# Functions are compared at about so many of the mesh's points, and so many even ones. Their
+# differences are smooth.
+_COMPARED, _EVEN = 400, 65
 # Two ratios agree if they are within this factor. Chosen.
 _STEADY = 2
 # A picture goes on while a function, or its slope if it grows, has this share of its way to go.
@@ -124,7 +125,7 @@ def settled(
 
 def _points(cut: Cut) -> Array:
     own = cut.solution.t
-    return np.union1d(own[:: 1 + len(own) // _COMPARED], np.linspace(own[0], own[-1], 65))
+    return np.union1d(own[:: 1 + len(own) // _COMPARED], np.linspace(own[0], own[-1], _EVEN))
 
 
 def _remaining(before: Array, latest: Array, noise: float) -> Array:
