@@ -55,6 +55,15 @@ def test_known_values(equation, conditions, options, values):
     assert solution([*values]) == pytest.approx([*values.values()], abs=1e-10)
 
 
+@pytest.mark.parametrize("power", [0.3, 0.5, 1.03, 3.5])
+def test_a_clock_that_is_flat_or_steep_at_an_end_other_than_0(power):
+    x = f"((t - 2.5)^{power})"
+    equation = f"D^0.3 u + u = gamma(1.4)/gamma(1.1)*{x}^0.1 + {x}^0.4"
+    u = solve(System(equation, "u(2.5) = 0", (2.5, 3.5), psi=x))
+    lapses = 2.0 ** -np.arange(0, 50, 7)
+    assert u(2.5 + lapses) == pytest.approx(lapses ** (0.4 * power), abs=1e-10)
+
+
 def test_a_whole_derivative_is_read_as_a_prime_and_a_fractional_one_in_psi():
     system = System("D^1.5 u = 0", "u(1) = 0; u(e) = 1", **HADAMARD)
     u = pickle.loads(pickle.dumps(solve(system, measures=["u'(2)", "D^1 u(2)", "integral(u)"])))

@@ -34,6 +34,11 @@ class Map:
     def with_slope(self, t: Any, others: Sequence[Any] = ()) -> Array:
         return self._plain.rows([np.asarray(t, dtype=float), *others], np.shape(t))
 
+    def slope(self, anchor: Any, offset: Any) -> Array:
+        """Beside an anchor where it is 0 or infinite, t alone would not tell."""
+        anchor, offset = np.broadcast_arrays(anchor, offset)
+        return np.asarray(self._program.rows([anchor + offset, anchor, offset], offset.shape)[1])
+
     def increment(self, t: Any, anchor: Any, offset: Any, others: Sequence[Any] = ()) -> Array:
         if self._affine:
             return np.asarray(self.with_slope(0.0, others)[1] * offset)
@@ -46,6 +51,8 @@ class Map:
         )
         plain, integral = values[-1] - values[0], offset * np.tensordot(_WEIGHTS, slopes[1:-1], 1)
         rounding = _AGREE * (abs(errors[-1]) + np.nan_to_num(abs(errors[0])))
-        # t itself may have been kept clear of the anchor.
-        agrees = abs(integral - plain) <= rounding + abs(slopes[-1] * (t - anchor - offset))
+        # t itself may have been kept clear of the anchor, which a part that reads the offset
+        # ignores.
+        felt = np.fmin(abs(slopes[-1]), abs(errors[-1] / t))
+        agrees = abs(integral - plain) <= rounding + felt * abs(t - anchor - offset)
         return np.where(agrees, integral, plain)

@@ -52,8 +52,10 @@ class Clock:
         """x."""
         return self.increment(self.interval[0], np.subtract(t, self.interval[0]))
 
-    def slope(self, t: Any) -> Array:
-        return np.asarray(self._map.with_slope(t)[1])
+    def slope(self, t: Any, lapse: Any = 0.0) -> Array:
+        """At t + lapse."""
+        with np.errstate(all="ignore"):
+            return self._map.slope(t, lapse)
 
     def increment(self, t: Any, lapse: Any) -> Array:
         """Of x, over this lapse of t."""
@@ -64,9 +66,8 @@ class Clock:
         """The inverse, by Newton's method between the logarithms of both."""
         (a, b), (t, wanted) = self.interval, np.broadcast_arrays(t, increment)
         with np.errstate(all="ignore"):
-            room = np.where(wanted > 0, b - t, a - t) + np.sign(wanted) * 4 * EPS * abs(
-                t
-            )  # t is rounded
+            rounding = 4 * EPS * abs(t)
+            room = np.where(wanted > 0, b - t, a - t) + np.sign(wanted) * rounding
             found = np.interp(np.interp(t, *self._table) + wanted, *self._table[::-1]) - t
             linear = wanted / self.slope(t)
             near = (
@@ -81,7 +82,7 @@ class Clock:
                     break
                 start, before = t[moving], found[moving]
                 reached = self.increment(start, before)
-                power = before * self.slope(start + before) / reached
+                power = before * self.slope(start, before) / reached
                 change = np.log(wanted[moving] / reached) / np.where(
                     power > 0, np.minimum(power, 1 / EPS), 1
                 )

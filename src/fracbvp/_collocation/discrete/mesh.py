@@ -97,7 +97,9 @@ class Mesh:
     @cached_property
     def weights_in_t(self) -> Array:
         """For an integral over t, in the mesh's unit."""
-        return self.weights / self.clock.slope(self.t(self.nodes)) if self.clock else self.weights
+        return (
+            self.weights / self.clock.slope(*self.in_t(self.nodes)) if self.clock else self.weights
+        )
 
     @cached_property
     def typical_nodes(self) -> Indices:

@@ -178,7 +178,7 @@ class _Quadrature:
             anchors, offsets = self._panels_in_t
             lapses[whole] = (anchors[own] - anchor[whole]) + (offsets[own] - offset[whole])
             lapses[backward] = lapses[backward, ::-1]
-            lengths /= mesh.clock.slope(anchor + offset + lapses)
+            lengths /= mesh.clock.slope(anchor, offset + lapses)
         times, s = [x[cells.row, None] for x in self._times], anchor + (offset + lapses)
         rows = self._coupling.integrand([*times, s, anchor, offset, lapses, *reads], self._slopes)
         g, weights = rows[:outputs] * lengths, np.empty((len(steps), 0, POINTS))
