@@ -42,6 +42,17 @@ def test_the_estimate_holds_at_the_end_itself(form, power, tol):
     assert abs(u.y - u.t**power).max() <= u.error_estimate <= tol
 
 
+@pytest.mark.parametrize("power", [1e-4, 3e-3])
+@pytest.mark.parametrize("left", ["u'' + u'/t", "(t*u')'/t"])
+def test_a_power_near_0_is_not_taken_for_a_constant(left, power):
+    """t^p falls to 0 on a scale that no float has. With a forcing, the solution can lack it."""
+    equation, p = f"{left} = p^2*u/t^2", {"p": power}
+    with pytest.raises(ConvergenceError, match="made at t = 0, on a scale below"):
+        solve(System(equation, AT_ONE, parameters=p), tol=0.1)
+    u = solve(System(f"{equation} + 4 - p^2", AT_ONE, parameters=p))
+    assert u.y == pytest.approx(u.t**2, abs=1e-10)
+
+
 def test_the_fold_of_a_cylinder():
     system = System(
         "u'' + u'/t + lam*exp(u) = 0", "bounded(u(0)); u(1) = 0", parameters={"lam": 1.9}

@@ -8,7 +8,9 @@ the curve. Only a coefficient that is just as singular can absorb such a defect.
 c*s^(q + beta) times the leading term's share in the equation at that scale.
 
 At an end where a function is only asked to be bounded, its coefficients absorb any defect. There
-the error is read off the last Legendre coefficients that the condition leaves free.
+the error is read off the last Legendre coefficients that the condition leaves free. A power of s
+near 0 hardly shows in them. But if the undifferentiated terms are as singular as the leading ones,
+they alone are left at the end, so the error there is the defect over their coefficients.
 """
 
 from typing import NamedTuple
@@ -98,8 +100,33 @@ class Ends:
                 * last.max(axis=0)
                 * (space.layout.orders[: space.functions] > 0)
             )
+            self.gaps[sample.field, panel] += self._end_error(sample.field, panel, side)
         if suspect.any():
             self._examine(*np.nonzero(suspect.any(axis=0)))
+
+    def _end_error(self, field: int, panel: int, side: int) -> float:
+        """Of a bounded function's end value, or 0 if the equations do not fix that."""
+        probes, jacobian, space = self._probes, self._jacobian, self._jacobian.space
+        which, rows = probes.deepest[panel, side, :2], jacobian.pattern.equations
+        partials = probes.equations.partials(
+            probes.state, probes.times.part(which), probes.terms[:, which]
+        )
+        plain = (jacobian.orders == 0) & (jacobian.owners < space.fields)
+        matrices = np.zeros((2, space.fields, space.fields), partials.dtype)
+        np.add.at(matrices.T, (jacobian.owners[plain], rows[plain]), partials[plain])
+        own = [field]
+        for row in own:  # and its fluxes
+            own += [
+                k for k in matrices[0, row].nonzero()[0] if k >= space.functions and k not in own
+            ]
+        leads = jacobian.diagonal[own]
+        scales = partials[leads].T / np.power.outer([1, EDGE_RATIO], jacobian.orders[leads])
+        matrices = matrices[:, own][:, :, own] / scales[:, :, None]
+        # Up to a common factor, each is the product of the powers that solutions have there.
+        near, far = abs(np.linalg.det(matrices))
+        if not near > (1 - _SAME_POWER) * far:
+            return 0.0
+        return float(abs(np.linalg.solve(matrices[0], probes.values[own, which[0]] / scales[0])[0]))
 
     def _examine(self, panels: Indices, sides: Indices) -> None:
         """Measures q and c from three probes. Differences remove the defect's regular part."""
