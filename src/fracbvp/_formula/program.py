@@ -67,21 +67,20 @@ class Program:
         arrays = [np.asarray(value, dtype=float)[()] for value in inputs]
         return self.rows(arrays, np.broadcast(0, *arrays).shape)[0]
 
-    def rows(self, inputs: Sequence[Any], shape: tuple[int, ...] = ()) -> Array:
-        """A row of that shape for each tree, from arrays and np.float64."""
-        values = self._stacked(self._steps, inputs, shape)
+    def rows(
+        self, inputs: Sequence[Any], shape: tuple[int, ...] = (), is_complex: bool = False
+    ) -> Array:
+        """A row of that shape for each tree, from arrays and np.float64, or complex ones."""
+        values = np.empty((len(self._outputs), *shape), complex if is_complex else self.dtype)
+        self._fill(values, self._steps, inputs)
         if self._careful_steps and np.isnan(values).any():
-            return self._stacked(self._careful_steps, inputs, shape)
+            self._fill(values, self._careful_steps, inputs)
         return values
 
-    def _stacked(
-        self, steps: Sequence[Any], inputs: Sequence[Any], shape: tuple[int, ...]
-    ) -> Array:
+    def _fill(self, values: Array, steps: Sequence[Any], inputs: Sequence[Any]) -> None:
         registers = self._run(steps, list(inputs))
-        values = np.empty((len(self._outputs), *shape), dtype=self.dtype)
         for row, output in enumerate(self._outputs):
             values[row] = registers[output]
-        return values
 
     def _run(self, steps: Sequence[_Step], registers: list[Any]) -> list[Any]:
         registers += self._rest

@@ -186,8 +186,9 @@ class Coupling:
         ]
 
     def integrand(self, inputs: Sequence[Any], slopes: bool) -> Array:
-        shape = np.shape(inputs[len(TIMES)])
-        return self.formulas.programs[slopes].rows([*inputs, *self.others], shape)
+        """A real kernel may act on a complex eigenfunction."""
+        shape, is_complex = np.shape(inputs[len(TIMES)]), np.iscomplexobj(inputs[-1])
+        return self.formulas.programs[slopes].rows([*inputs, *self.others], shape, is_complex)
 
     def graphs(self) -> list[Graph]:
         """Of each point that moves with t and carries a singularity along."""
