@@ -56,12 +56,26 @@ def system(equation, conditions, interval=(0, 1), **parameters):
             [1.15777388370 + 1j],
         ),
         (system("u = lam*integral(min(t, s)*exp(i*(t - s))*u(s), s)", []), 0, [PI**2 / 4]),
+        # A real kernel with complex values.
+        (system("u = lam*integral(sin(2*pi*(t - s))*u(s), s)", []), 0, [-2j, 2j]),
+        (system("u = lam*integral(sign(t - s)*u(s), s)", []), 4j, [1.5j * PI, 0.5j * PI]),
     ],
     ids=lambda given: getattr(given, "equations", [""])[0],
 )
 def test_known_values(posed, near, expected):
     values = eigenvalues(posed, "lam", count=len(expected), near=near).values
     assert values == pytest.approx(np.array(expected), rel=1e-10, abs=1e-12)
+
+
+def test_a_smooth_kernel_has_few_values_above_round_off():
+    """Against Nystrom's method with Gauss's rule."""
+    x, w = np.polynomial.legendre.leggauss(30)
+    matrix = np.exp(-(np.subtract.outer(x, x) ** 2) / 4) * np.sqrt(np.outer(w, w)) / 2
+    gaussian = system("u = lam*integral(exp(-(t - s)^2)*u(s), s)", [])
+    values = eigenvalues(gaussian, "lam", count=4).values
+    assert values == pytest.approx(1 / np.linalg.eigvalsh(matrix)[:-5:-1], rel=1e-10)
+    with pytest.raises(ConvergenceError, match=r"of the 10 nearest.*lost in round-off"):
+        eigenvalues(gaussian, "lam", count=10)
 
 
 def test_a_complex_function_and_a_parameter_that_follows_the_value():

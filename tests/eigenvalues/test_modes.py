@@ -18,6 +18,8 @@ from known_answers import SPECTRA, dirichlet
 T = np.linspace(0, 1, 41)
 STRING, FIXED = "u'' + lam*u = 0", "u(0) = u(1) = 0"
 
+COVARIANCE = System("lam*u = integral(min(t, s)*u(s), s)", [], parameters={"lam": 1})
+
 
 def system(equations=STRING, conditions=FIXED, interval=(0, 1), **parameters):
     return System(equations.split(";"), conditions.split(";"), interval, {"lam": 1, **parameters})
@@ -169,7 +171,10 @@ def test_what_is_no_eigenvalue_problem(posed, cause):
         (system("u'' + 2*u'/t + lam*u = 0"), {}, "coefficient of u' is singular"),
         (system("u'' + u'/t + (lam - 1/t^2)*u = 0", "u'(0) = u(1) = 0"), {}, "singular.* t = 0"),
         (system("u'' + lam*sqrt(t - 0.5)*u = 0"), {}, "NaN or infinite at t = 0.0"),
-        (system("lam*u'' + u = 0"), {}, "too close together"),
+        (system("lam*u'' + u = 0"), {}, "crowd toward that point.*another near"),
+        (System("(1 - lam*t)*u = -lam*J^1 u", [], parameters={"lam": 1}), {}, "too close together"),
+        (COVARIANCE, {}, "crowd toward that point"),
+        (system("(lam - 3)*u'' + u = 0"), {"near": 2.99}, "drops out at 3, so the values crowd"),
         (system("u'' - 400*u' + lam*u = 0"), {"count": 1, "tol": 0.1}, "far from normal"),
         (system(), {"near": 1e14}, "near = 1e.14 is too far out"),
     ],
@@ -177,6 +182,13 @@ def test_what_is_no_eigenvalue_problem(posed, cause):
 def test_what_cannot_be_had_is_not_returned(posed, options, cause):
     with pytest.raises(ConvergenceError, match=cause):
         eigenvalues(posed, "lam", **options)
+
+
+def test_where_a_leading_term_drops_out():
+    """A near above the spectrum gives the largest values. Of finite rank, 0 is one itself."""
+    largest = eigenvalues(COVARIANCE, "lam", count=3, near=1).values
+    assert largest == pytest.approx((np.pi * np.array([0.5, 1.5, 2.5])) ** -2, rel=1e-10)
+    assert eigenvalues(system("lam*u'' + integral(u) = 0"), "lam", count=1).values == [0]
 
 
 def test_round_off_at_a_defective_value_and_the_advice_that_follows():

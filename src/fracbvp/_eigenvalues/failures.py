@@ -39,6 +39,14 @@ def crowded(where: complex) -> NoSpectrum:
     )
 
 
+def accumulating(point: complex) -> NoSpectrum:
+    return NoSpectrum(
+        f"a leading term drops out at {listed([point], 5)}, so the values crowd toward that "
+        "point, if there are any, and none is nearest. Pass another near, such as a number above "
+        "the largest value that you want."
+    )
+
+
 def too_far_out(near: complex, unit: float) -> NoSpectrum:
     return NoSpectrum(
         f"near = {listed([near], 3)} is too far out to be resolved: the coefficients suggest "

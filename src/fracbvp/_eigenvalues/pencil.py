@@ -4,11 +4,12 @@ import numpy as np
 
 from .._collocation import POINTS, Equations, Mesh, Workspace, is_initial_value_problem
 from .._model.posed import Posed
-from .._types import Array, Indices
+from .._types import EPS, Array, Indices
 from .frozen import Frozen
 
 # With less weight than this, the round-off on a tiny panel would go unseen and grow.
 _SHORTEST = 1e-8
+_CANCELLED = 8 * EPS
 
 
 class Pencil:
@@ -51,6 +52,22 @@ class Pencil:
 
     def at(self, value: complex, forced: bool = False) -> Equations:
         return self._equations.of(Frozen(self._base, value, forced))
+
+    def accumulation_points(self) -> list[complex]:
+        """The lam at which a leading term drops out everywhere, and leaves lower ones.
+
+        If an equation loses all its terms, that lam is an eigenvalue instead.
+        """
+        pattern, a, b = self._jacobian.pattern, self._jacobian.values, self._inside
+        is_term, found = pattern.columns[:, None] < len(self.space.layout.terms), []
+        for entry in self._entries[pattern.columns[self._entries] < self.space.fields]:
+            node = abs(b[entry]).argmax()
+            value = 0 - a[entry, node] / b[entry, node]
+            left = is_term & (abs(a + value * b) > _CANCELLED * abs(a))
+            is_lost = not left[pattern.columns == pattern.columns[entry]].any()
+            if is_lost and pattern.summed(1.0 * left).all():
+                found.append(value.item())
+        return found
 
     def times_b(self, x: Array) -> Array:
         """B x on the rows in which lam stands, for several vectors."""

@@ -44,6 +44,7 @@ class Search:
     def __init__(self, pencil: Pencil, near: complex, count: int, shift: complex) -> None:
         self._pencil, self._near, self._count, self.shift = pencil, near, count, shift
         self._unit, self._moves, self._graded = pencil.unit(), 0, False
+        self._check_accumulation(near)
         self.weights = pencil.mean_square_weights()
         self.forced = self._response()
 
@@ -54,12 +55,20 @@ class Search:
         while True:
             start = np.random.default_rng(0).standard_normal((block, len(self.weights)))
             ritz = self._clear_of_the_shift(start.astype(type(self.shift)))
+            if len(ritz.values):
+                self._check_accumulation(*(self.shift + 1 / ritz.values))
             if not ritz.converged:
                 raise failures.crowded(self.shift + 1 / ritz.values[0])
             clusters = self._gathered(ritz, block) if len(ritz.vectors) else []
             if block >= self._count or all(len(found.vectors) < block for found in clusters):
                 return clusters
             block *= 2  # a value may have more copies than the block could find
+
+    def _check_accumulation(self, *values: complex) -> None:
+        """One of these must be nearer than any point that the eigenvalues crowd toward."""
+        for point in self._pencil.accumulation_points():
+            if abs(point - self._near) <= min(abs(x - self._near) for x in values):
+                raise failures.accumulating(point)
 
     def _response(self) -> Assessment:
         equations = self._pencil.at(self.shift, forced=True)
@@ -69,9 +78,8 @@ class Search:
         if not found.failure:
             forced = Assessment(equations, found.state)
             jacobian = forced.linearisation.jacobian
-            leads = {*jacobian.pattern.columns[jacobian.values.any(axis=1)]} >= {
-                *range(equations.space.fields)
-            }
+            present = {*jacobian.pattern.columns[jacobian.values.any(axis=1)]}
+            leads = present >= {*range(equations.space.fields)}
             if leads and max(forced.error.floor, forced.response.floor) <= _SINGULAR:
                 return forced
         return self._moved(abs(self._near) + self._unit)

@@ -63,14 +63,17 @@ class Survey:
             [(self._forced, _FORCED_GOAL)],
             self._assessment.discontinuities(closely).jumps,
         )
-        unresolved = 0
+        # A kernel's values soon fall into round-off r. In a response it passes for a defect that
+        # does about r^2/eps, which no affordable mesh removes. Such a value stays unconfirmed.
+        has_kernel = any(x.is_integral for x in self.pencil.space.layout.couplings)
+        unresolved, blurred = 0, math.sqrt(EPS) if has_kernel else math.inf
         for modes in self._farthest_first():
             found = [*dict.fromkeys(mode.assessment for mode in modes)]
             bounds += [(one.error, goal) for one in found]
             if any(one.error.discretization > max(goal, one.error.floor) for one in found):
                 unresolved += 1
             else:
-                bounds += [(one.response, RESPONSE_GOAL) for one in found]
+                bounds += [(x.response, RESPONSE_GOAL) for x in found if x.error.floor <= blurred]
             if found and not len(jumps):
                 jumps = found[0].discontinuities(closely).jumps
             if unresolved == _ENOUGH:
