@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+import scipy  # it loads special on first use
 
 from .._types import Function
 
@@ -61,6 +62,13 @@ def _compared(signs: tuple[str, ...], *operands: Any) -> Any:
     return math.prod((COMPARISONS[sign](*pair) for sign, pair in pairs), start=np.float64(1))
 
 
+def _gamma(x: Any) -> Any:
+    """Mostly of a constant, for which SciPy's import would take longer than the solve."""
+    if isinstance(x, float) and 1e-300 < x < 171:
+        return np.float64(math.gamma(x))
+    return scipy.special.gamma(x)
+
+
 # Python's operators are many times faster than NumPy's functions on one np.float64.
 _OPERATIONS: dict[str, Function] = _OF_ONE | {
     "+": operator.add,
@@ -75,6 +83,7 @@ _OPERATIONS: dict[str, Function] = _OF_ONE | {
     "min": np.minimum,
     "max": np.maximum,
     "where": _where,
+    "gamma": _gamma,
     "hypot": np.hypot,  # not in the language
 }
 # These act on whole functions, so they are never worked out from their operands' values.
@@ -109,8 +118,6 @@ def operation(op: str, value: Any) -> Function:
         from .mittag_leffler import mittag_leffler
 
         return partial(mittag_leffler, derivative=value)
-    from scipy import special
-
     if op == "polygamma":
-        return lambda x: special.polygamma(value, x)[()]
-    return getattr(special, _FROM_SCIPY.get(op, op))
+        return lambda x: scipy.special.polygamma(value, x)[()]
+    return getattr(scipy.special, _FROM_SCIPY.get(op, op))
