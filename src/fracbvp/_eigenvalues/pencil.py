@@ -1,5 +1,7 @@
 """The matrices A + lam B on one mesh."""
 
+from functools import cached_property
+
 import numpy as np
 
 from .._collocation import POINTS, Equations, Mesh, Workspace, is_initial_value_problem
@@ -53,6 +55,7 @@ class Pencil:
     def at(self, value: complex, forced: bool = False) -> Equations:
         return self._equations.of(Frozen(self._base, value, forced))
 
+    @cached_property
     def accumulation_points(self) -> list[complex]:
         """The lam at which a leading term drops out everywhere, and leaves lower ones.
 

@@ -66,7 +66,7 @@ class Search:
 
     def _check_accumulation(self, *values: complex) -> None:
         """One of these must be nearer than any point that the eigenvalues crowd toward."""
-        for point in self._pencil.accumulation_points():
+        for point in self._pencil.accumulation_points:
             if abs(point - self._near) <= min(abs(x - self._near) for x in values):
                 raise failures.accumulating(point)
 

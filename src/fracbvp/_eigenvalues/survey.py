@@ -65,8 +65,8 @@ class Survey:
         )
         # A kernel's values soon fall into round-off r. In a response it passes for a defect that
         # does about r^2/eps, which no affordable mesh removes. Such a value stays unconfirmed.
-        has_kernel = any(x.is_integral for x in self.pencil.space.layout.couplings)
-        unresolved, blurred = 0, math.sqrt(EPS) if has_kernel else math.inf
+        blurred = math.sqrt(EPS) if self.pencil.space.layout.has_kernel else math.inf
+        unresolved = 0
         for modes in self._farthest_first():
             found = [*dict.fromkeys(mode.assessment for mode in modes)]
             bounds += [(one.error, goal) for one in found]

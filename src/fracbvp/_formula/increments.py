@@ -5,6 +5,7 @@ wherever it lies within the rounding error of the plain one.
 """
 
 from collections.abc import Hashable, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,7 @@ class Map:
         t, anchor, offset = names[:3]
         self.tree, self._affine = tree, is_affine(tree, [t])
         trees = exact_near_zeros([tree, derivative(tree, t)], (t, anchor, offset), span)
+        self._slope_tree, self._names = trees[1], names
         self._program = Program([*trees, *rounding_errors(trees[:1], {t})], names, slopes=True)
         self._plain = Program([tree, derivative(tree, t)], [t, *names[3:]], slopes=True)
 
@@ -37,7 +39,11 @@ class Map:
     def slope(self, anchor: Any, offset: Any) -> Array:
         """Beside an anchor where it is 0 or infinite, t alone would not tell."""
         anchor, offset = np.broadcast_arrays(anchor, offset)
-        return np.asarray(self._program.rows([anchor + offset, anchor, offset], offset.shape)[1])
+        return np.asarray(self._slope.rows([anchor + offset, anchor, offset], offset.shape)[0])
+
+    @cached_property
+    def _slope(self) -> Program:
+        return Program([self._slope_tree], self._names, slopes=True)
 
     def increment(self, t: Any, anchor: Any, offset: Any, others: Sequence[Any] = ()) -> Array:
         if self._affine:

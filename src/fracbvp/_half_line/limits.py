@@ -63,9 +63,8 @@ class Limits:
 
     def response(self, row: int, until: float) -> float:
         """Its largest size up to this t."""
-        t, x = self._assessment.equations.times.t, self._responses[[self.rows.index(row)]]
-        sizes = abs(at_nodes(self._space.terms(x, self._space.layout.functions)))[0].max(axis=0)
-        return float(sizes[t <= until].max(initial=0))
+        t = self._assessment.equations.times.t
+        return float(self._sizes[self.rows.index(row)][t <= until].max(initial=0))
 
     def miss(self, row: int) -> float:
         """The response's largest residual in a limit, over the outer half. It is at least 1."""
@@ -126,6 +125,12 @@ class Limits:
             space.conditions, space.size, space.leading_size, self._assessment.state.x.dtype
         )
         return self._assessment.linearisation.solve(sides[self.rows])
+
+    @cached_property
+    def _sizes(self) -> Array:
+        """Of each response, at the nodes."""
+        functions = self._space.terms(self._responses, self._space.layout.functions)
+        return np.asarray(abs(at_nodes(functions)).max(axis=1))
 
     def _residuals(self, t: Array) -> Array:
         """Of each condition, with each t in the place of the end."""

@@ -138,7 +138,8 @@ class _Lowered(Posed):
         self._inputs = [*_TIMES, *self._in_equations]
         self._trees = exact_near_zeros(flat.equations, _TIMES, self.interval)
         self._equations = Program(self._trees, self._inputs)
-        self._conditions = Program(flat.conditions, [*self._in_conditions, FAR])
+        self._condition_inputs = [*self._in_conditions, FAR]
+        self._conditions = Program(flat.conditions, self._condition_inputs)
         self._far = self.interval[1]
 
         # A structural constant moves the terms themselves, so every equation may feel it.
@@ -220,8 +221,7 @@ class _Lowered(Posed):
             )
             if layout.couplings:
                 gain = self._gain(layout)
-                is_dense = layout.is_two_sided or any(x.is_integral for x in layout.couplings)
-                most = _RECURRENCES[0 if is_dense else 1 if gain else 2]
+                most = _RECURRENCES[0 if layout.is_dense else 1 if gain else 2]
                 found = propagated(layout.couplings, found, gain, most)
             self._last_breakpoints = values, found
         return list(self._last_breakpoints[1])
@@ -272,14 +272,12 @@ class _Lowered(Posed):
     def _rounding(self) -> tuple[Program, Program]:
         return (
             Program(rounding_errors(self._trees, {TIME}), self._inputs, slopes=True),
-            Program(
-                rounding_errors(self._flat.conditions), [*self._in_conditions, FAR], slopes=True
-            ),
+            Program(rounding_errors(self._flat.conditions), self._condition_inputs, slopes=True),
         )
 
     @cached_property
     def _condition_partials(self) -> _Partials:
-        return _Partials(self._flat.conditions, [*self._in_conditions, FAR], self._in_conditions)
+        return _Partials(self._flat.conditions, self._condition_inputs, self._in_conditions)
 
     @cached_property
     def _denominators(self) -> Program:

@@ -102,9 +102,16 @@ class Layout:
         return all(coupling.is_causal for coupling in self.couplings)
 
     @cached_property
+    def has_kernel(self) -> bool:
+        return any(coupling.is_integral for coupling in self.couplings)
+
+    @property
+    def is_dense(self) -> bool:
+        return self.is_two_sided or self.has_kernel
+
+    @cached_property
     def _is_ordinary(self) -> bool:
-        has_kernel = any(coupling.is_integral for coupling in self.couplings)
-        return all(read.operator.is_local for read in self.reads) and not has_kernel
+        return all(read.operator.is_local for read in self.reads) and not self.has_kernel
 
     @cached_property
     def is_backward(self) -> bool:

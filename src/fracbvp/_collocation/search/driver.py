@@ -87,7 +87,7 @@ def first_mesh(
         )
     sides = singular_sides(posed, layout)
     points = np.array([*breakpoints, *posed.breakpoints(constants)])
-    if (layout.is_two_sided or kernel_bytes(layout, 1)) and len(points) > most / len(sides):
+    if layout.is_dense and len(points) > most / len(sides):
         raise refusals.TooLarge(
             f"the problem is too large: its matrix is dense, which allows {most} panels, and it "
             f"has {len(points)} breakpoints, jumps and kinks.",
